@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from functools import partial
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
@@ -34,9 +35,28 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _Announcer())
 
 
+_njit = partial(numba.njit, cache=True, nogil=True, error_model="numpy")
+
+
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile with numba on first use and keep the machine code on disk."""
-    return cast(Callable[P, R], numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(Callable[P, R], _njit(function))
+
+
+def vectorised(function: Callable[P, R]) -> Callable[P, R]:
+    """A kernel whose sums may be taken in any order. NaN and infinity keep their meaning."""
+    return cast(Callable[P, R], _njit(function, fastmath={"reassoc", "contract"}))
+
+
+def step(function: Callable[P, R]) -> Callable[P, R]:
+    """A small part of a kernel's inner loop, which allocates nothing.
+
+    A call to a `kernel` counts references to each array that it is given, at several times the
+    cost of a step's own work.
+    """
+    return cast(
+        Callable[P, R], numba.njit(function, forceinline=True, error_model="numpy", _nrt=False)
+    )
 
 
 def inlined(function: Callable[P, R]) -> Callable[P, R]:

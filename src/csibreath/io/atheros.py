@@ -12,10 +12,11 @@ from csibreath.arrays import Bytes, Floats, Ints
 from csibreath.io.decoding import Batch, Kind, group_rows
 from csibreath.io.framing import JUNK, UNKNOWN, Framer, follow, unsigned
 from csibreath.io.tones import channel_hz, offsets_hz, place_in_channel, tone_range
-from csibreath.jit import int64, kernel
+from csibreath.jit import int64, kernel, step
 from csibreath.recording import Packets, Radio
 
 _HEADER = 27
+_HIGHEST_MHZ = 6000
 _TONES = {56: tone_range(1, 28), 114: tone_range(2, 58)}
 
 
@@ -52,7 +53,7 @@ def recognise(head: bytes) -> bool:
     return bool(AtherosDecoder().feed(head, final=True))
 
 
-@kernel
+@step
 def _is_sound(data: Bytes, at: int, big: bool) -> bool:
     csi_size = unsigned(data, at + 10, 2, big)
     if unsigned(data, at, 2, big) != _HEADER - 2 + csi_size + unsigned(data, at + 25, 2, big):
@@ -60,13 +61,15 @@ def _is_sound(data: Bytes, at: int, big: bool) -> bool:
     tones, chains, streams = int64(data[at + 18]), int64(data[at + 19]), int64(data[at + 20])
     shaped = tones in (56, 114) and 1 <= chains <= 3 and 1 <= streams <= 3
     fits = shaped and 0 <= csi_size - tones * chains * streams * 5 // 2 < 8
-    return 2300 <= unsigned(data, at + 12, 2, big) <= 6000 and (fits or csi_size == 0)
+    return 2300 <= unsigned(data, at + 12, 2, big) <= _HIGHEST_MHZ and (fits or csi_size == 0)
 
 
-@kernel
+@step
 def _size(data: Bytes, at: int, _: int) -> int:
     if at + _HEADER > len(data):
         return UNKNOWN
+    if min(data[at + 12], data[at + 13]) > _HIGHEST_MHZ >> 8:  # most junk, in either byte order
+        return JUNK
     for big in (False, True):
         if _is_sound(data, at, big):
             return 2 + unsigned(data, at, 2, big)

@@ -9,7 +9,7 @@ from csibreath.hardware import TONE_SPACING_HZ
 from csibreath.io.decoding import Batch, Kind, gather_macs, group_rows, mac_address
 from csibreath.io.framing import JUNK, UNKNOWN, Framer, follow, gather, unsigned
 from csibreath.io.tones import mirrored, offsets_hz, place_in_channel, tone_range
-from csibreath.jit import int64, kernel
+from csibreath.jit import int64, kernel, step
 from csibreath.recording import Packets, Radio
 
 _HEADER = 272
@@ -77,7 +77,7 @@ def recognise(head: bytes) -> bool:
     return bool(FeitDecoder().feed(head, final=True))
 
 
-@kernel
+@step
 def _size(data: Bytes, at: int, _: int) -> int:
     if at + 56 > len(data):
         return UNKNOWN

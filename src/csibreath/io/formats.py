@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, cast
 
+import numpy as np
+
 from csibreath.errors import ConfigError, InputError
 from csibreath.hardware import Reader
 from csibreath.io import atheros, esp32, feitcsi, intel5300, nexmon, pcap, picoscenes, ruview
@@ -20,6 +22,10 @@ HEAD_BYTES = 256 << 10  # room for boot messages before the first row
 _BLOCK_BYTES = 2 << 20
 _USUAL_CARRIER_HZ = 5.24e9
 _JOINABLE, _FEWEST_RECORDS = ("intel5300", "feitcsi", "atheros"), 8
+
+# glibc keeps freed memory up to twice the largest block so far, and hands the rest back. Without
+# this one, which is never touched, each chunk's arrays are new pages at as much again as decoding.
+np.empty(30 << 20, np.uint8)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from csibreath.arrays import Bytes, Ints
-from csibreath.jit import inlined, int64, kernel
+from csibreath.jit import inlined, int64, step
 
 JUNK, UNKNOWN = 0, -1
 """What a format's ``size`` kernel answers in place of a record's size."""
@@ -14,7 +14,7 @@ JUNK, UNKNOWN = 0, -1
 Follow = Callable[[Bytes, int, bool], tuple[Ints, int, int]]
 
 
-@kernel
+@step
 def unsigned(data: Bytes, at: int, size: int, big_endian: bool) -> int:
     value = 0
     for byte in range(size):

@@ -13,7 +13,7 @@ from csibreath.arrays import Bytes, Floats, Ints
 from csibreath.errors import ConfigError
 from csibreath.hardware import TONE_SPACING_HZ
 from csibreath.io.decoding import Batch, Kind, group_rows, mac_address
-from csibreath.jit import int64, kernel
+from csibreath.jit import int64, kernel, step
 from csibreath.recording import Packets, Radio
 
 TONES_20_MHZ = (*range(-28, 0, 2), -1, *range(1, 28, 2), 28)
@@ -65,7 +65,7 @@ def recognise(head: bytes) -> bool:
     return _next_csi(buffer, 0, len(buffer)) >= 0
 
 
-@kernel
+@step
 def _classify(data: Bytes, at: int) -> int:
     if at + 3 > len(data):
         return _UNKNOWN
@@ -80,7 +80,7 @@ def _classify(data: Bytes, at: int) -> int:
     return _CSI if sound and length == size + _HEADER - 2 else _JUNK
 
 
-@kernel
+@step
 def _end(data: Bytes, at: int) -> int:
     return at + 2 + (int64(data[at]) << 8 | int64(data[at + 1]))
 
@@ -108,7 +108,7 @@ def _sequel(data: Bytes, at: int) -> int:
     return _OTHER
 
 
-@kernel
+@step
 def _antenna(selection: int, chain: int, chains: int) -> int:
     """The physical antenna of a stored chain. A selection that repeats one says nothing."""
     seen = 0
@@ -199,7 +199,6 @@ def _unpack(data: Bytes, starts: Ints, out: Floats, ticks: Floats) -> None:
             slots[chain] = 0
             for other in range(chains):
                 slots[chain] += _antenna(selection, other, chains) < antenna
-        row = out[packet]
         for tone in range(30):
             bit = tone * (3 + 8 * chains * width) + 3
             shift = bit & 7
@@ -210,7 +209,7 @@ def _unpack(data: Bytes, starts: Ints, out: Floats, ticks: Floats) -> None:
                 for part in range(width):
                     low = source + np.uint64(part)
                     word = int64(data[low]) | int64(data[low + np.uint64(1)]) << 8
-                    row[target + np.uint64(part)] = np.int8(word >> shift & 0xFF)
+                    out[packet, target + np.uint64(part)] = np.int8(word >> shift & 0xFF)
 
 
 def encode(packets: Packets, radio: Radio) -> bytes:

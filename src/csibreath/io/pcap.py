@@ -10,7 +10,7 @@ import numpy as np
 from csibreath.arrays import Bytes, Floats, Ints
 from csibreath.errors import InputError
 from csibreath.io.framing import JUNK, UNKNOWN, Framer, follow, gather, unsigned
-from csibreath.jit import kernel
+from csibreath.jit import kernel, step
 
 LONGEST_FRAME = 262_144
 FILE_HEADER = struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, LONGEST_FRAME, 1)
@@ -116,7 +116,7 @@ def _link_header(link: int) -> int:
     return _LINK_HEADERS.get(link, LONGEST_FRAME)  # nothing in another kind of frame is UDP
 
 
-@kernel
+@step
 def _record_size(data: Bytes, at: int, big: int) -> int:
     if at + 16 > len(data):
         return UNKNOWN
@@ -129,7 +129,7 @@ def _record_size(data: Bytes, at: int, big: int) -> int:
     return 16 + stored if timed and 14 <= stored <= whole <= longest else JUNK
 
 
-@kernel
+@step
 def _block_size(data: Bytes, at: int, big: int) -> int:
     if at + 24 > len(data):
         return UNKNOWN

@@ -11,7 +11,7 @@ from csibreath.errors import InputError
 from csibreath.io.decoding import Batch, Kind, gather_macs, group_rows, mac_address
 from csibreath.io.framing import JUNK, UNKNOWN, Framer, follow, gather, unsigned
 from csibreath.io.tones import offsets_hz
-from csibreath.jit import int64, kernel
+from csibreath.jit import int64, kernel, step
 
 LONGEST_FRAME = 8 << 20
 _MAGIC = 0x20150315
@@ -89,7 +89,7 @@ def recognise(head: bytes) -> bool:
     return head[4:8] == _MAGIC.to_bytes(4, "little")
 
 
-@kernel
+@step
 def _size(data: Bytes, at: int, _: int) -> int:
     if at + 11 > len(data):
         return UNKNOWN

@@ -22,6 +22,8 @@ _FEWEST_TO_JUDGE = 20  # packets; with fewer, only zeros mark a dead tone
 _POWER_STEP = 16  # packets
 _MOST_KINDS = 500  # junk can invent new ones without end
 _SLOWEST_CLOCK_S = 1e-5  # a mean step below this is a counter, not a time
+_SIZE_BITS, _INFINITY_BITS = 0x7FFFFFFF, 0x7F800000  # of a float32
+_MOST_PACKED = 0x7FFF
 
 
 class _Tally:
@@ -32,17 +34,14 @@ class _Tally:
         self.clock = Clock(batch.kind)
         self.duration_s = 0.0
         self.shape = batch.csi.shape[1:]
-        self.previous = np.zeros(batch.csi[0].size, dtype=np.complex64)
+        self.previous = np.zeros(batch.csi[0].size, dtype=np.int64)
         # For each value of a packet: times not zero, changed, with an imaginary part, and lost.
         self.counts = np.zeros((4, len(self.previous)), dtype=np.int64)
         self.power = np.zeros(self.shape[0])
 
     def add(self, batch: Batch) -> None:
-        _count(
-            np.ascontiguousarray(batch.csi).reshape(len(batch.ticks), -1),
-            self.previous,
-            self.counts,
-        )
+        bits = np.ascontiguousarray(batch.csi, np.complex64).view(np.int64)
+        _count(bits.reshape(len(bits), -1), self.previous, self.counts)
         if batch.kind.usable is not None:
             sample = batch.csi[-self.packets % _POWER_STEP :: _POWER_STEP].astype(complex)
             self.power += np.sum(np.abs(sample) ** 2, axis=(0, 2, 3))
@@ -66,17 +65,22 @@ class _Tally:
 
 
 @kernel
-def _count(csi: Complexes, previous: Complexes, counts: Ints) -> None:
-    nonzero, changed, imaginary, lost = counts[0], counts[1], counts[2], counts[3]
-    for packet in csi:
-        for at in range(len(packet)):
-            value = packet[at]
-            sound = np.isfinite(value.real + value.imag)
-            nonzero[at] += sound & (value != 0)
-            changed[at] += sound & (value != previous[at])
-            imaginary[at] += sound & (value.imag != 0)
-            lost[at] += not sound
-            previous[at] = value
+def _count(packets: Ints, previous: Ints, counts: Ints) -> None:
+    """On each complex64's bits, with the four counts in one word, so that the loop vectorises."""
+    packed = np.empty(len(previous), dtype=np.int64)
+    for first in range(0, len(packets), _MOST_PACKED):
+        packed[:] = 0
+        for packet in range(first, min(first + _MOST_PACKED, len(packets))):
+            for at in range(len(packed)):
+                value = packets[packet, at]
+                real, imaginary = value & _SIZE_BITS, value >> 32 & _SIZE_BITS
+                value = value if real | imaginary else 0  # zero has two signs
+                found = (value != 0) | (value != previous[at]) << 16 | (imaginary != 0) << 32
+                packed[at] += found if max(real, imaginary) < _INFINITY_BITS else 1 << 48
+                previous[at] = value
+        for row in range(4):
+            for at in range(len(packed)):
+                counts[row, at] += packed[at] >> 16 * row & _MOST_PACKED
 
 
 @dataclass(frozen=True, eq=False)

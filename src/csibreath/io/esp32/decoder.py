@@ -16,6 +16,7 @@ from csibreath.io.tones import channel_hz, place_in_channel, tone_range
 from csibreath.recording import Packets, Radio
 
 LONGEST_LINE = 65_536
+_FIRST_LOOK = 16 << 10
 _MAYBE_CUT = re.compile(rb"(?<!\d)([1-9]|1[0-2])\Z")
 
 
@@ -49,7 +50,7 @@ class Esp32Decoder:
     def feed(self, data: bytes, final: bool = False) -> list[Batch]:
         text = self._rest + self._transcoder.feed(data, final)
         end = len(text) if final else max(text.rfind(b"\n"), text.rfind(b"\r")) + 1
-        text, self._rest = text[:end], text[end:]
+        self._rest = text[end:]
         if len(self._rest) > LONGEST_LINE:
             self.faults["skipped_bytes"] += len(self._rest) - LONGEST_LINE
             self._rest = self._rest[-LONGEST_LINE:]
@@ -57,7 +58,7 @@ class Esp32Decoder:
         if unfinished:
             # A bare row has no closing bracket, so a small last number may be a cut one.
             text = text[:-8] + _MAYBE_CUT.sub(b"", text[-8:]) + b"\n"
-        rows = lines.parse(text)
+        rows = lines.parse(text, len(text) if final else end)
         cut = unfinished and rows.ends_damaged
         self.faults.update(
             other_lines=rows.other_lines, damaged_records=rows.damaged - cut, cut_records=int(cut)
@@ -70,10 +71,11 @@ class Esp32Decoder:
             if columns == 0:
                 continue
             index = np.arange(len(shapes))[where]
-            sound = index[_is_sound(rows.fields[index], columns, count)]
+            sound = index[_is_sound(rows.fields[where], columns, count)]
             self.faults["damaged_records"] += len(index) - len(sound)
             if len(sound):
-                yield from _decode(sound, rows.fields[sound], _values(rows, sound, count), columns)
+                fields = rows.fields if len(sound) == len(shapes) else rows.fields[sound]
+                yield from _decode(sound, fields, _values(rows, sound, count), columns)
 
     def _bare(self, rows: lines.Rows, final: bool) -> Iterator[tuple[Ints, Batch]]:
         index = np.flatnonzero(rows.columns == 0)
@@ -86,9 +88,9 @@ class Esp32Decoder:
 
 
 def _values(rows: lines.Rows, index: Ints, count: int) -> Ints:
-    return np.lib.stride_tricks.sliding_window_view(
-        rows.values if len(index) else np.empty(count, np.int16), count
-    )[rows.starts[index]]
+    if len(index) in (0, len(rows.columns)):
+        return rows.values[: len(index) * count].reshape(len(index), count)
+    return np.lib.stride_tricks.sliding_window_view(rows.values, count)[rows.starts[index]]
 
 
 def _is_sound(fields: Ints, columns: int, count: int) -> Ints:
@@ -103,9 +105,9 @@ def _is_sound(fields: Ints, columns: int, count: int) -> Ints:
         fits = (declared == count) & (count >= 104)
     else:  # ESP32-CSI-Tool can print the first field alone and still declare them all
         fits = (declared == count) & (count >= 128) | (declared > count) & (count == 128)
-    numbers = fields[:, [dialect.channel, dialect.secondary or dialect.channel, dialect.clock]]
-    plausible = (np.abs(numbers) < lines.IS_MAC).all(axis=1)
-    return np.flatnonzero(fits & plausible & (fields[:, dialect.mac] >= lines.IS_MAC))
+    for column in (dialect.channel, dialect.secondary or dialect.channel, dialect.clock):
+        fits &= np.abs(fields[:, column]) < lines.IS_MAC
+    return np.flatnonzero(fits & (fields[:, dialect.mac] >= lines.IS_MAC))
 
 
 def _decode(index: Ints, fields: Ints, values: Ints, columns: int) -> Iterator[tuple[Ints, Batch]]:
@@ -134,6 +136,8 @@ def _decode(index: Ints, fields: Ints, values: Ints, columns: int) -> Iterator[t
 
 def _merge(parts: list[tuple[Ints, Batch]]) -> list[Batch]:
     """Rows of different lengths can be of one kind: put them back in their order."""
+    if len(parts) == 1:
+        return [parts[0][1]]
     kinds: dict[Kind, list[tuple[Ints, Batch]]] = {}
     for part in sorted(parts, key=lambda part: int(part[0][0])):
         kinds.setdefault(part[1].kind, []).append(part)
@@ -146,7 +150,7 @@ def _merge(parts: list[tuple[Ints, Batch]]) -> list[Batch]:
 
 
 def recognise(head: bytes) -> bool:
-    return bool(Esp32Decoder().feed(head, final=True))
+    return any(Esp32Decoder().feed(part, final=True) for part in (head[:_FIRST_LOOK], head))
 
 
 def encode(packets: Packets, radio: Radio) -> bytes:

@@ -28,12 +28,12 @@ SINGLE_FIELDS = {
 TWELVE_BIT_VALUES = 52
 
 
-def _pairs(values: Numbers, junk_first_word: Bools | None = None) -> Complexes:
-    """The imaginary part comes first."""
-    csi = np.empty((len(values), values.shape[1] // 2), dtype=np.complex64)
-    csi.imag, csi.real = values[:, 0::2], values[:, 1::2]
+def _pairs(values: Numbers, positions: Ints, junk_first_word: Bools | None = None) -> Complexes:
+    """The pairs at these positions. The imaginary part comes first."""
+    columns = np.stack([2 * positions + 1, 2 * positions], axis=1).ravel().astype(int)
+    csi = values.take(columns, axis=1).astype(np.float32).view(np.complex64)
     if junk_first_word is not None:
-        csi[junk_first_word, :2] = np.nan
+        csi[np.ix_(junk_first_word, positions < 2)] = np.nan
     return csi
 
 
@@ -44,12 +44,12 @@ def legacy_field(values: Numbers, centred: bool, junk_first_word: Bools) -> Layo
     """
     tones = tone_range(1, 26)
     positions = tones + 32 if centred else tones % 64
-    return TONE_SPACING_HZ * tones, _pairs(values[:, :128], junk_first_word)[:, positions]
+    return TONE_SPACING_HZ * tones, _pairs(values, positions, junk_first_word)
 
 
 def reduced_field(values: Ints, centred: bool) -> Layout:
     """esp-radar prints the LLTF's 52 tones in order, the first word's junk among them."""
-    csi = _pairs(values[:, :104])
+    csi = _pairs(values, np.arange(52))
     if not centred:
         csi[:, 26] = np.nan
     return TONE_SPACING_HZ * tone_range(1, 26), csi
@@ -58,10 +58,9 @@ def reduced_field(values: Ints, centred: bool) -> Layout:
 def single_field(values: Ints, junk_first_word: Bools) -> Layout:
     """The C5 and C6. Their order is undocumented, so each row's zeros decide it."""
     size, lowest, highest = SINGLE_FIELDS[values.shape[1]]
-    csi = _pairs(values[:, :size], junk_first_word)
     count, tones = size // 2, tone_range(lowest, highest)
-    centred = csi[:, tones + count // 2]
-    in_fft_order = csi[:, tones % count]
+    centred = _pairs(values, tones + count // 2, junk_first_word)
+    in_fft_order = _pairs(values, tones % count, junk_first_word)
     better = np.count_nonzero(in_fft_order, axis=1) > np.count_nonzero(centred, axis=1)
     spacing_hz = TONE_SPACING_HZ / 4 if highest == 122 else TONE_SPACING_HZ
     return spacing_hz * tones, np.where(better[:, None], in_fft_order, centred)
@@ -78,4 +77,4 @@ def twelve_bit_field(values: Ints) -> Layout:
     if values.shape[1] != TWELVE_BIT_VALUES:
         words = values[:, 0:104:2] & 0xFF | (values[:, 1:104:2] & 0xF) << 8
         values = (words ^ 0x800) - 0x800
-    return TONE_SPACING_HZ * tone_range(2, 26, step=2), _pairs(values)
+    return TONE_SPACING_HZ * tone_range(2, 26, step=2), _pairs(values, np.arange(26))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csibreath.arrays import Bytes, Ints
-from csibreath.jit import int64, kernel
+from csibreath.jit import int64, kernel, step
 
 MOST_FIELDS = 30
 BARE_VALUES = 128
@@ -28,6 +28,11 @@ _MINUS, _ZERO, _NINE, _COLON, _OPEN, _CLOSE = b"-09:[]"
 
 # What a line turned out to be.
 _ROW, _OTHER, _DAMAGED = range(3)
+# What a byte in a list can do.
+_ENDS_NUMBER, _ENDS_LIST, _BAD_NUMBER = 1, 2, 4
+_TOKENS = 128  # bytes at a time
+_Reading = tuple[np.uint16, bool, bool]
+"""Of a number, backwards: its value so far, whether the last byte was still a digit, its sign."""
 
 
 class Rows(NamedTuple):
@@ -42,9 +47,9 @@ class Rows(NamedTuple):
     ends_damaged: bool
 
 
-def parse(text: bytes) -> Rows:
-    """Parse whole lines. ``text`` must end with a line break."""
-    return Rows(*_parse(np.frombuffer(text, dtype=np.uint8)))
+def parse(text: bytes, end: int) -> Rows:
+    """Parse whole lines. ``text[:end]`` must end with a line break."""
+    return Rows(*_parse(np.frombuffer(text, dtype=np.uint8)[:end]))
 
 
 @kernel
@@ -53,7 +58,8 @@ def _parse(text: Bytes) -> tuple[Ints, Ints, Ints, Ints, int, int, bool]:
     fields = np.empty((most, MOST_FIELDS), dtype=np.int64)
     columns = np.empty(most, dtype=np.int64)
     starts = np.zeros(most + 1, dtype=np.int64)
-    values = np.empty(len(text), dtype=np.int16)
+    values = np.empty(len(text) + 1, dtype=np.int16)
+    tokens = np.empty((2, _TOKENS), dtype=np.int16)
     rows = other = damaged = at = 0
     outcome = _OTHER
     while at < len(text):
@@ -64,9 +70,11 @@ def _parse(text: Bytes) -> tuple[Ints, Ints, Ints, Ints, int, int, bool]:
         at = _next_anchor(text, line)
         if text[at] == _ANCHOR[0]:
             line = at
-            outcome, at, columns[rows], stop = _tagged_row(text, at, fields[rows], values, start)
+            outcome, at, columns[rows], stop = _tagged_row(
+                text, at, fields[rows], values, start, tokens
+            )
         else:
-            outcome, stop = _bare_row(text, line, fields[rows], values, start)
+            outcome, stop = _bare_row(text, line, fields[rows], values, start, tokens)
             columns[rows] = 0
         if outcome == _ROW and at - line < _SHORTEST_ROW:
             outcome = _DAMAGED
@@ -83,7 +91,7 @@ def _parse(text: Bytes) -> tuple[Ints, Ints, Ints, Ints, int, int, bool]:
     return fields[:rows], columns[:rows], starts[: rows + 1], values, other, damaged, ends_damaged
 
 
-@kernel
+@step
 def _is_anchor(text: Bytes, at: int) -> bool:
     if text[at] != _ANCHOR[0] or at + len(_ANCHOR) >= len(text):
         return False
@@ -93,7 +101,7 @@ def _is_anchor(text: Bytes, at: int) -> bool:
     return same == len(_ANCHOR)
 
 
-@kernel
+@step
 def _next_anchor(text: Bytes, at: int) -> int:
     """The next ``CSI_DATA`` on this line, or else the line's end."""
     while text[at] != _LF and text[at] != _CR and not _is_anchor(text, at):
@@ -101,14 +109,14 @@ def _next_anchor(text: Bytes, at: int) -> int:
     return at
 
 
-@kernel
+@step
 def _is_separator(byte: int) -> bool:
-    return byte in (_COMMA, _SEMICOLON, _TAB, _BAR)
+    return (byte == _COMMA) | (byte == _SEMICOLON) | (byte == _TAB) | (byte == _BAR)
 
 
-@kernel
+@step
 def _tagged_row(
-    text: Bytes, at: int, fields: Ints, values: Ints, start: int
+    text: Bytes, at: int, fields: Ints, values: Ints, start: int, tokens: Ints
 ) -> tuple[int, int, int, int]:
     """The outcome, where parsing stopped, the number of columns and the end of the values."""
     at += len(_ANCHOR)
@@ -123,14 +131,14 @@ def _tagged_row(
         while text[at] == _QUOTE or text[at] == _SPACE:
             at += 1
         if text[at] == _OPEN:
-            at, stop = _list(text, at + 1, values, start)
+            at, stop = _list(text, at + 1, values, start, tokens)
             sound = has_mac and stop > start and text[at] == _CLOSE
             return _ROW if sound else _DAMAGED, at, column + 1, stop
         if column == MOST_FIELDS - 1:
             at, stop = _base64(text, at, values, start)
             return _ROW if has_mac and stop > start else _DAMAGED, at, column + 1, stop
         first = at
-        while text[at] != separator:
+        while text[np.uint64(at)] != separator:
             if text[at] == _LF or text[at] == _CR or _is_anchor(text, at):
                 return _DAMAGED if has_mac else _OTHER, at, 0, start
             at += 1
@@ -139,7 +147,7 @@ def _tagged_row(
     return _DAMAGED, at, 0, start
 
 
-@kernel
+@step
 def _field(text: Bytes, at: int, stop: int) -> int:
     while stop > at and (text[stop - 1] == _QUOTE or text[stop - 1] == _SPACE):
         stop -= 1
@@ -156,34 +164,63 @@ def _field(text: Bytes, at: int, stop: int) -> int:
     negative = text[at] == _MINUS
     if not 1 <= stop - at - negative <= 17:
         return NOT_A_NUMBER
-    for byte in text[at + negative : stop]:
+    for place in range(at + negative, stop):
+        byte = text[place]
         if not _ZERO <= byte <= _NINE:
             return NOT_A_NUMBER
         value = 10 * value + int64(byte) - _ZERO
     return -value if negative else value
 
 
-@kernel
-def _list(text: Bytes, at: int, values: Ints, stop: int) -> tuple[int, int]:
-    """Read numbers up to the first byte that cannot belong to a list of them."""
+@step
+def _list(text: Bytes, at: int, values: Ints, stop: int, tokens: Ints) -> tuple[int, int]:
+    """Read numbers up to the first byte that cannot belong to a list of them.
+
+    No branch depends on a number's length, which a processor cannot foresee.
+    """
     while True:
-        byte = int64(text[at])
-        if byte in (_SPACE, _QUOTE) or _is_separator(byte):
-            at += 1
-            continue
-        negative = byte == _MINUS
-        first = end = at + negative
-        value = 0
-        while _ZERO <= text[end] <= _NINE and value < 2**15:
-            value = 10 * value + int64(text[end]) - _ZERO
-            end += 1
-        if end == first or value >= 2**15 or text[end] == _MINUS:
-            return at, stop
-        values[stop] = -value if negative else value
-        at, stop = end, stop + 1
+        _tokenise(text[at - 6 : at + _TOKENS], tokens[0], tokens[1])
+        for offset in range(_TOKENS):
+            values[np.uint64(stop)], flags = tokens[0, offset], tokens[1, offset]
+            stop += flags & _ENDS_NUMBER
+            if flags & _ENDS_LIST:
+                return at + offset - (flags & _BAD_NUMBER != 0), stop
+        at += _TOKENS
 
 
-@kernel
+@step
+def _tokenise(text: Bytes, numbers: Ints, flags: Ints) -> None:
+    """For each byte after the first six: the number before it, and what it ends."""
+    for at in range(len(text) - 6):
+        state = _further((np.uint16(0), True, False), text[at + 5], 1)
+        _, after_digit, after_minus = state
+        state = _further(_further(state, text[at + 4], 10), text[at + 3], 100)
+        state = _further(_further(state, text[at + 2], 1000), text[at + 1], 10_000)
+        overflows = state[1] & (text[at + 1] > _ZERO + 3) | (state[0] >= np.uint16(2**15))
+        value, too_long, negative = _further(state, text[at], 0)
+        numbers[at] = np.uint16(-value) if negative else value
+        byte = text[at + 6]
+        is_digit, is_sign = _is_digit(byte), (byte == _MINUS) & (not after_digit)
+        fits = is_digit | is_sign | (byte == _SPACE) | (byte == _QUOTE) | _is_separator(byte)
+        bad = overflows | too_long | after_minus & (not is_digit)
+        ends = (after_digit & (not is_digit)) * _ENDS_NUMBER + (bad | (not fits)) * _ENDS_LIST
+        flags[at] = ends + bad * _BAD_NUMBER
+
+
+@step
+def _further(state: _Reading, byte: int, weight: int) -> _Reading:
+    value, inside, negative = state
+    counts = inside & _is_digit(byte)
+    added = np.uint16(weight * (byte - _ZERO)) if counts else np.uint16(0)
+    return np.uint16(value + added), counts, negative | inside & (byte == _MINUS)
+
+
+@step
+def _is_digit(byte: int) -> bool:
+    return bool(np.uint8(byte - _ZERO) < np.uint8(10))
+
+
+@step
 def _base64(text: Bytes, at: int, values: Ints, stop: int) -> tuple[int, int]:
     word = bits = 0
     while _BASE64[text[at]] >= 0 and not _is_anchor(text, at):
@@ -196,8 +233,10 @@ def _base64(text: Bytes, at: int, values: Ints, stop: int) -> tuple[int, int]:
     return at, stop
 
 
-@kernel
-def _bare_row(text: Bytes, at: int, fields: Ints, values: Ints, start: int) -> tuple[int, int]:
+@step
+def _bare_row(
+    text: Bytes, at: int, fields: Ints, values: Ints, start: int, tokens: Ints
+) -> tuple[int, int]:
     for _ in range(2):  # the time may follow an index column
         while text[at] == _QUOTE or text[at] == _SPACE:
             at += 1
@@ -209,7 +248,7 @@ def _bare_row(text: Bytes, at: int, fields: Ints, values: Ints, start: int) -> t
         if fields[0] < 0 or not (_is_separator(text[at]) or text[at] == _SPACE):
             break
         if fields[0] >= _EARLIEST_MS:
-            at, stop = _list(text, at, values, start)
+            at, stop = _list(text, at + 1, values, start, tokens)
             sound = stop - start == BARE_VALUES and (text[at] == _LF or text[at] == _CR)
             return _ROW if sound else _DAMAGED, stop
         at += 1
