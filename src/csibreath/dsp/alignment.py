@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from csibreath.arrays import Complexes, Floats
-from csibreath.jit import kernel
+from csibreath.dsp.circle import cos_sin
+from csibreath.jit import vectorised
 
 _REFERENCE_PACKETS = 128
+_BLOCK = 64
 
 
 class Aligned(NamedTuple):
@@ -26,66 +28,79 @@ def reference_channel(csi: Complexes, frequency: Floats) -> Complexes:
     return reference
 
 
-def align(csi: Complexes, frequency: Floats, reference: Complexes) -> Aligned:
+def align(
+    csi: Complexes, frequency: Floats, reference: Complexes, overwrite: bool = False
+) -> Aligned:
     """Turn ``csi[packet, tone, rx, tx]`` by the phase and phase slope that best fit ``reference``.
 
     All antennas share one turn: their differences carry the signal.
     """
-    flat = np.array(csi, np.complex64, order="C").reshape(len(csi), len(frequency), -1)
+    csi = np.array(csi, np.complex64, order="C", copy=None if overwrite else True)
     steps_hz = np.diff(frequency)
     usual_step_hz = float(np.median(steps_hz)) if len(steps_hz) else 0.0
     if usual_step_hz == 0:
         usual_step_hz = 1.0
     position = (frequency - frequency.mean()) / usual_step_hz
     target = np.array(reference, np.complex64, order="C").reshape(len(frequency), -1)
-    slope = _turn(flat, target, position)
-    return Aligned(flat.reshape(csi.shape), -slope / (2 * np.pi * usual_step_hz))
+    slope = _turn(csi.reshape(len(csi), *target.shape), target, position)
+    return Aligned(csi, -slope / (2 * np.pi * usual_step_hz))
 
 
-@kernel
+@vectorised
 def _turn(csi: Complexes, reference: Complexes, position: Floats) -> Floats:
+    """Packets are taken by the block and are the inner loop, since tones and links are few."""
     packets, tones, links = csi.shape
     slopes = np.empty(packets)
-    match, turn = np.empty(tones, np.complex128), np.empty(tones, np.complex128)
-    for packet in range(packets):
-        values = csi[packet]
-        for tone in range(tones):
-            total = np.complex64(0)
-            for link in range(links):
-                total += values[tone, link] * np.conj(reference[tone, link])
-            match[tone] = total
-        # Neighbouring tones give the slope without unwrapping, and Newton's steps refine it.
-        neighbours = 0j
-        for tone in range(tones - 1):
-            if abs(position[tone + 1] - position[tone] - 1) < 0.01:
-                neighbours += match[tone + 1] * np.conj(match[tone])
-        slope = np.angle(neighbours)
-        for step in range(3):
-            _ramp(-slope, position, turn)
-            plain = first = second = 0j
+    match, turn = np.empty((2, tones, _BLOCK)), np.empty((2, tones, _BLOCK))
+    sums = np.empty((6, _BLOCK))
+    for first in range(0, packets, _BLOCK):
+        block, slope = csi[first : first + _BLOCK], slopes[first : first + _BLOCK]
+        for packet in range(len(block)):
+            neighbours, before = 0j, np.complex64(0)
             for tone in range(tones):
-                term = match[tone] * turn[tone]
-                plain += term
-                first += term * position[tone]
-                second += term * position[tone] ** 2
-            curvature = (second * np.conj(plain)).real - abs(first) ** 2
-            if step < 2 and curvature > 0:
-                slope += (first * np.conj(plain)).imag / curvature
-        common = np.conj(plain) / abs(plain) if abs(plain) > 0 else 1 + 0j
-        for tone in range(tones):
-            factor = np.complex64(turn[tone] * common)
-            for link in range(links):
-                values[tone, link] *= factor
-        slopes[packet] = slope
+                total = np.complex64(0)
+                for link in range(links):
+                    total += block[packet, tone, link] * np.conj(reference[tone, link])
+                match[0, tone, packet], match[1, tone, packet] = total.real, total.imag
+                if tone and abs(position[tone] - position[tone - 1] - 1) < 0.01:
+                    neighbours += np.complex128(total) * np.conj(before)
+                before = total
+            # Neighbouring tones give the slope without unwrapping, and Newton's steps refine it.
+            slope[packet] = np.arctan2(neighbours.imag, neighbours.real)
+        for step in range(3):
+            _moments(match, slope, position, turn, sums)
+            for packet in range(len(block) if step < 2 else 0):
+                plain = complex(sums[0, packet], -sums[1, packet])
+                once, twice = (
+                    complex(sums[2, packet], sums[3, packet]),
+                    complex(sums[4, packet], sums[5, packet]),
+                )
+                curvature = (twice * plain).real - once.real**2 - once.imag**2
+                if curvature > 0:
+                    slope[packet] += (once * plain).imag / curvature
+        for packet in range(len(block)):
+            plain = complex(sums[0, packet], -sums[1, packet])
+            common = plain * (1 / abs(plain)) if abs(plain) > 0 else 1 + 0j
+            for tone in range(tones):
+                factor = np.complex64(
+                    complex(turn[0, tone, packet], turn[1, tone, packet]) * common
+                )
+                for link in range(links):
+                    block[packet, tone, link] *= factor
     return slopes
 
 
-@kernel
-def _ramp(slope: float, position: Floats, out: Complexes) -> None:
-    """``exp(j·slope·position)``, by recurrence wherever the tones are evenly spaced."""
-    unit = np.exp(1j * slope)
-    for tone in range(len(position)):
-        if tone and abs(position[tone] - position[tone - 1] - 1) < 1e-6:
-            out[tone] = out[tone - 1] * unit
-        else:
-            out[tone] = np.exp(1j * slope * position[tone])
+@vectorised
+def _moments(match: Floats, slope: Floats, position: Floats, turn: Floats, sums: Floats) -> None:
+    """``turn = exp(−j·slope·position)``, and the sums of ``match·turn·positionⁿ`` up to n = 2."""
+    sums[:] = 0
+    for tone, place in enumerate(position):
+        for packet in range(len(slope)):
+            turn[0, tone, packet], turn[1, tone, packet] = cos_sin(-slope[packet] * place)
+        for order in range(3):
+            weight = place**order
+            for packet in range(len(slope)):
+                x, y = match[0, tone, packet], match[1, tone, packet]
+                cos, sin = turn[0, tone, packet], turn[1, tone, packet]
+                sums[2 * order, packet] += weight * (x * cos - y * sin)
+                sums[2 * order + 1, packet] += weight * (x * sin + y * cos)

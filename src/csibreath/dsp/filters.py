@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import pywt
 import scipy
 
 from csibreath.arrays import Floats, Numbers
@@ -11,6 +10,12 @@ from csibreath.arrays import Floats, Numbers
 
 def odd_samples(length_s: float, rate_hz: float) -> int:
     return 2 * round(length_s * rate_hz / 2) + 1
+
+
+def column_medians(values: Floats) -> Floats:
+    """NumPy sorts rows with vector instructions, which is faster than its own median."""
+    ordered = np.sort(np.moveaxis(values, 0, -1).copy())
+    return np.asarray((ordered[..., (len(values) - 1) // 2] + ordered[..., len(values) // 2]) / 2)
 
 
 def savitzky_golay(values: Numbers, rate_hz: float, length_s: float, order: int) -> Numbers:
@@ -32,6 +37,8 @@ def moving_average(values: Floats, rate_hz: float, length_s: float) -> Floats:
 
 def wavelet_low_pass(values: Floats, rate_hz: float, highest_hz: float, wavelet: str) -> Floats:
     """The deepest approximation of a discrete wavelet transform that reaches ``highest_hz``."""
+    import pywt  # slow to import, and needed only here
+
     wanted = math.floor(math.log2(rate_hz / 2 / highest_hz))
     level = min(wanted, pywt.dwt_max_level(len(values), wavelet))
     if level < 1:

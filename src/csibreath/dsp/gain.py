@@ -1,7 +1,7 @@
 """Undoing a gain control that moves in equal steps."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from csibreath.arrays import Floats
 
@@ -24,13 +24,15 @@ def gain_steps_db(power_db: Floats) -> Floats:
         return np.zeros(len(power_db))
     # Any large step would take small jumps for none, so most jumps must be a step or more.
     steps_db = _STEPS_DB[1.5 * np.median(np.abs(jumps)) > _STEPS_DB]
-    fits = np.cos(2 * np.pi * jumps / steps_db[:, None]).mean(axis=1)
+    fits = np.cos(np.outer(2 * np.pi / steps_db, jumps), dtype=np.float32).mean(axis=1)
     if fits.max(initial=0) < _REGULAR:
         return np.zeros(len(power_db))
     step_db = steps_db[np.flatnonzero(fits >= 0.98 * fits.max())[-1]]
     nearest = np.rint(jumps / step_db)
     step_db = jumps @ nearest / (nearest @ nearest)
-    turning = ndimage.uniform_filter1d(np.exp(2j * np.pi * power_db / step_db), _SMOOTHING_PACKETS)
+    turning = scipy.ndimage.uniform_filter1d(
+        np.exp(2j * np.pi * power_db / step_db), _SMOOTHING_PACKETS
+    )
     steady_db = step_db / (2 * np.pi) * np.unwrap(np.angle(turning))
     steps = np.rint((power_db - steady_db) / step_db)
     return np.asarray(step_db * (steps - np.median(steps)))

@@ -6,7 +6,7 @@ With ``T[i, j, k] = signals[i + j, k]``, every product that ALS needs is a corre
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, linalg
+import scipy
 
 from csibreath.arrays import Floats
 from csibreath.jit import kernel
@@ -24,7 +24,7 @@ def leading_factors(signals: Floats, rank: int) -> Factors:
     """The usual start: each unfolding's leading singular vectors."""
     side = (len(signals) + 1) // 2
     lagged = _lagged_products(signals @ signals.T, side)
-    a = linalg.eigh(lagged, subset_by_index=(side - rank, side - 1))[1][:, ::-1]
+    a = scipy.linalg.eigh(lagged, subset_by_index=(side - rank, side - 1))[1][:, ::-1]
     weights = np.minimum(np.arange(1, len(signals) + 1), np.arange(len(signals), 0, -1))
     c = np.linalg.eigh(signals.T @ (signals * weights[:, None]))[1][:, ::-1]
     return Factors(a, a, c[:, np.arange(rank) % c.shape[1]])
@@ -46,20 +46,20 @@ def _lagged_products(gram: Floats, side: int) -> Floats:
 
 def hankel_cp(signals: Floats, start: Factors, iterations: int) -> Factors:
     """TensorBeat's equations 25 to 27, for ``signals[sample, column]`` of odd length."""
-    side, size = len(start.a), fft.next_fast_len(len(signals), real=True)
-    spectra = fft.rfft(signals.T, size)  # each factor's columns are kept as rows from here on
+    side, size = len(start.a), scipy.fft.next_fast_len(len(signals), real=True)
+    spectra = scipy.fft.rfft(signals.T, size)  # each factor's columns are kept as rows from here on
     parts = np.ascontiguousarray(spectra).view(np.float64)
     # Parseval's theorem, for a spectrum of which only half is stored.
     doubled = np.where((np.arange(spectra.shape[1]) * 2) % size == 0, 1.0, 2.0) / size
     weighted = (spectra * doubled).view(np.float64)
     a, b, c = (np.ascontiguousarray(factor.T) for factor in start)
-    b_spectra = fft.rfft(b, size)
+    b_spectra = scipy.fft.rfft(b, size)
     for _ in range(iterations):
         mixed = (c @ parts).view(np.complex128)
-        a = _solve(fft.irfft(mixed * b_spectra.conj(), size)[:, :side], b, c)
-        a_spectra = fft.rfft(a, size)
-        b = _solve(fft.irfft(mixed * a_spectra.conj(), size)[:, :side], a, c)
-        b_spectra = fft.rfft(b, size)
+        a = _solve(scipy.fft.irfft(mixed * b_spectra.conj(), size)[:, :side], b, c)
+        a_spectra = scipy.fft.rfft(a, size)
+        b = _solve(scipy.fft.irfft(mixed * a_spectra.conj(), size)[:, :side], a, c)
+        b_spectra = scipy.fft.rfft(b, size)
         c = _solve((a_spectra * b_spectra).view(np.float64) @ weighted.T, a, b)
     return Factors(a.T, b.T, c.T)
 

@@ -1,16 +1,16 @@
 """Autocorrelation, and the period read from it."""
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from csibreath.arrays import Floats
 
 
 def autocorrelation(values: Floats) -> Floats:
     """For lags 0 to T − 1, scaled by the whole energy (FarSense, equation 10)."""
-    size = fft.next_fast_len(2 * len(values), real=True)
-    spectrum = fft.rfft(values - values.mean(axis=0), size, axis=0)
-    products = fft.irfft(np.abs(spectrum) ** 2, size, axis=0)[: len(values)]
+    size = scipy.fft.next_fast_len(2 * len(values), real=True)
+    spectrum = scipy.fft.rfft(values - values.mean(axis=0), size, axis=0)
+    products = scipy.fft.irfft(np.abs(spectrum) ** 2, size, axis=0)[: len(values)]
     return np.asarray(products / np.maximum(products[0], np.finfo(products.dtype).tiny))
 
 

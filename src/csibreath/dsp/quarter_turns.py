@@ -6,12 +6,13 @@ flip the sign of a stream. Both ruin any ratio of antennas.
 
 import numpy as np
 
-from csibreath.arrays import Complexes, Ints
-from csibreath.jit import kernel
+from csibreath.arrays import Complexes, Floats, Ints
+from csibreath.jit import vectorised
 
 _CLEAN_COHERENCE = 0.9
-_CLEAN_ANGLE_RAD = 0.25
+_CLEAN_TANGENT = float(np.tan(0.25))  # of the angle that is left over
 _FOLLOWING = 0.25  # the weight of each packet in the running reference
+_LANES = 32  # a loop over a multiple of this has no scalar remainder
 _TURNS = np.array([1, -1j, -1, 1j], dtype=np.complex64)
 
 # A tracker's state, kept between chunks.
@@ -26,63 +27,83 @@ class QuarterTurns:
     """
 
     def __init__(self, tones: int, rx: int, tx: int) -> None:
-        self._references = [np.zeros((a, tones, b), np.complex64) for a, b in ((rx, tx), (tx, rx))]
-        self._states = [np.array([-1, 0, 0] + [0] * count) for count in (rx, tx)]
+        values = np.arange(tones * rx * tx, dtype=np.uint32).reshape(1, tones, rx, tx)
+        self._trackers = {
+            axis: _Tracker(np.moveaxis(values, axis, 0).reshape(count, -1).copy())
+            for axis, count in ((2, rx), (3, tx))
+            if count > 1
+        }
 
     @property
     def jumps(self) -> int:
-        return int(sum(state[_JUMPS] for state in self._states))
+        return int(sum(tracker.state[_JUMPS] for tracker in self._trackers.values()))
 
     def repair(self, csi: Complexes) -> Complexes:
-        for axis, reference, state in zip((2, 3), self._references, self._states, strict=True):
-            if csi.shape[axis] > 1:
-                turns = _track(np.ascontiguousarray(csi), axis == 3, reference, state)
-                if turns.any():
-                    csi = csi * np.expand_dims(_TURNS[turns], (1, 5 - axis))
+        for axis, tracker in self._trackers.items():
+            flat = np.ascontiguousarray(csi, np.complex64).reshape(len(csi), tracker.places.size)
+            turns = _track(flat, tracker.places, tracker.past, tracker.state)
+            if turns.any():
+                csi = csi * np.expand_dims(_TURNS[turns], (1, 5 - axis))
         return csi
 
 
-@kernel
-def _track(packets: Complexes, by_stream: bool, reference: Complexes, state: Ints) -> Ints:
-    count, tones, others = reference.shape
-    rx, tx = packets.shape[2:]
-    own_step, other_step = (1, tx) if by_stream else (tx, 1)
-    flat = packets.reshape(len(packets), tones * rx * tx)
-    past = reference.reshape(count, tones * others)
-    places = np.empty(tones * others, dtype=np.uint64)
-    for at in range(len(places)):
-        places[at] = at // others * rx * tx + at % others * other_step
-    product = np.empty(len(places), dtype=np.complex64)
-    turns = np.zeros((len(packets), count), dtype=np.int64)
+class _Tracker:
+    """For the receive chains or for the streams. ``places[antenna]`` are its values in a packet."""
 
-    for index, packet in enumerate(flat):
+    def __init__(self, places: Ints) -> None:
+        self.places = places
+        padded = -(-places.shape[1] // _LANES) * _LANES
+        self.past = np.zeros((len(places), 2, padded), dtype=np.float32)  # real, imaginary
+        self.state = np.array([-1, 0, 0] + [0] * len(places))
+
+
+@vectorised
+def _track(packets: Complexes, places: Ints, past: Floats, state: Ints) -> Ints:
+    count, width = places.shape
+    anchor, ratio = np.zeros_like(past[0]), np.zeros_like(past[0])
+    turns = np.zeros((len(packets), count), dtype=np.int64)
+    for index in range(len(packets)):
         if state[_ANCHOR] < 0:
             power = np.zeros(count)
-            for own in range(count):
-                for place in places:
-                    power[own] += abs(packet[place + np.uint64(own * own_step)]) ** 2
+            for own, at in np.ndindex(count, width):
+                power[own] += abs(packets[index, places[own, at]]) ** 2
             state[_ANCHOR] = np.argmax(power)
-        anchor = np.uint64(state[_ANCHOR] * own_step)
+        strongest, size = state[_ANCHOR], np.float32(1e-18)
+        for at in range(width):
+            value = packets[index, places[strongest, at]]
+            anchor[0, at], anchor[1, at] = value.real, value.imag
+        for at in range(past.shape[2]):
+            size += abs(anchor[0, at]) + abs(anchor[1, at])
+        scale = np.float32(1 / np.float64(size) ** 2)  # so that fourth powers fit single precision
         for own in range(count):
-            if own == state[_ANCHOR]:
+            if own == strongest:
                 continue
-            match, energy, past_energy = 0j, 1e-30, 1e-30
-            before = past[own]
-            for at, place in enumerate(places):
-                value = packet[place + np.uint64(own * own_step)] * np.conj(packet[place + anchor])
-                product[at] = value
-                match += value * np.conj(before[at])
-                energy += np.float64(value.real) ** 2 + np.float64(value.imag) ** 2
-                past_energy += before[at].real ** 2 + before[at].imag ** 2
-            angle = np.angle(match)
-            nearest = int(np.rint(angle / (np.pi / 2)))
-            coherent = abs(match) > _CLEAN_COHERENCE * np.sqrt(energy * past_energy)
-            if nearest != 0 and coherent and abs(angle - nearest * np.pi / 2) < _CLEAN_ANGLE_RAD:
+            for at in range(width):
+                value = packets[index, places[own, at]]
+                ratio[0, at], ratio[1, at] = value.real, value.imag
+            real = imaginary = energy = past_energy = np.float32(1e-30)
+            for at in range(past.shape[2]):
+                x = (ratio[0, at] * anchor[0, at] + ratio[1, at] * anchor[1, at]) * scale
+                y = (ratio[1, at] * anchor[0, at] - ratio[0, at] * anchor[1, at]) * scale
+                ratio[0, at], ratio[1, at] = x, y
+                real += x * past[own, 0, at] + y * past[own, 1, at]
+                imaginary += y * past[own, 0, at] - x * past[own, 1, at]
+                energy += x * x + y * y
+                past_energy += past[own, 0, at] ** 2 + past[own, 1, at] ** 2
+            nearest = 0
+            if abs(imaginary) > real:
+                nearest = 2 if -real >= abs(imaginary) else 1 if imaginary > 0 else 3
+            along, across = max(abs(real), abs(imaginary)), min(abs(real), abs(imaginary))
+            coherent = along**2 + across**2 > _CLEAN_COHERENCE**2 * energy * past_energy
+            if nearest != 0 and coherent and across < _CLEAN_TANGENT * along:
                 state[_ARMED] = 1
-            turn = nearest % 4 if state[_ARMED] else 0
+            turn = nearest if state[_ARMED] else 0
             state[_JUMPS] += turn != state[_LAST_TURNS + own]
             turns[index, own] = state[_LAST_TURNS + own] = turn
-            weight = np.complex64(_TURNS[turn] * _FOLLOWING / np.sqrt(energy))
-            for at in range(len(places)):
-                before[at] = np.float32(1 - _FOLLOWING) * before[at] + weight * product[at]
+            weight = _TURNS[turn] * np.float32(_FOLLOWING / np.sqrt(energy))
+            keep = np.float32(1 - _FOLLOWING)
+            for at in range(past.shape[2]):
+                x, y = ratio[0, at], ratio[1, at]
+                past[own, 0, at] = keep * past[own, 0, at] + weight.real * x - weight.imag * y
+                past[own, 1, at] = keep * past[own, 1, at] + weight.real * y + weight.imag * x
     return turns

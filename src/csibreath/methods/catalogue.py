@@ -1,9 +1,9 @@
 """The shipped methods by name, built from conf/method/ without Hydra."""
 
 from importlib import import_module
-from typing import Any, cast
+from typing import Any
 
-from omegaconf import OmegaConf
+import yaml
 
 from csibreath.errors import ConfigError, IncompatibleError
 from csibreath.methods.base import Method
@@ -11,19 +11,25 @@ from csibreath.recording import Radio
 from csibreath.shipped import choices, shipped, suggest
 
 
+def _shipped(name: str) -> tuple[type[Method], dict[str, Any]]:
+    text = (shipped("conf") / "method" / f"{name}.yaml").read_bytes()
+    values = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    module, _, attribute = values.pop("_target_").rpartition(".")
+    del values["name"]
+    return getattr(import_module(module), attribute), values
+
+
 def load(name: str) -> Method:
     if name not in choices("method"):
         raise ConfigError(f"there is no method {name!r}: {suggest(name, choices('method'))}")
-    config = OmegaConf.load(shipped("conf") / "method" / f"{name}.yaml")
-    values = cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
-    module, _, attribute = values.pop("_target_").rpartition(".")
-    del values["name"]
-    return cast(type[Method], getattr(import_module(module), attribute)).check(values, "method")
+    kind, values = _shipped(name)
+    return kind.check(values, "method")
 
 
 def fitting(radio: Radio, persons: int | None = 1) -> list[str]:
     """The names of the methods that this hardware can feed, for this many people."""
-    methods = {name: load(name) for name in choices("method")}
+    # What they need does not depend on their parameters, and checking those is slow.
+    methods = {name: _shipped(name)[0].model_construct(window_s=1) for name in choices("method")}
     return [
         name
         for name, method in methods.items()

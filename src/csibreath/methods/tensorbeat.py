@@ -3,7 +3,7 @@
 from itertools import combinations
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from csibreath.arrays import Floats
 from csibreath.breath import Breath, Window
@@ -62,7 +62,7 @@ class TensorBeat(Method):
         """Section 3.5.2: the median interval between the autocorrelation's peaks."""
         curve = _two_sided(fused)
         size = max(3, odd_samples(self.peak_s, rate_hz))
-        peaks = np.flatnonzero((curve == ndimage.maximum_filter1d(curve, size)) & (curve > 0))
+        peaks = np.flatnonzero((curve == scipy.ndimage.maximum_filter1d(curve, size)) & (curve > 0))
         lags = [refine_peak(curve, peak) for peak in peaks.tolist() if 0 < peak < len(curve) - 1]
         return 60 * rate_hz / float(np.median(np.diff(lags))) if len(lags) > 1 else None
 

@@ -1,7 +1,7 @@
 """The static background, and its update (sections 4.4.2 and 5.2.3)."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from csibreath.arrays import Complexes
 from csibreath.breath import Window
@@ -33,7 +33,7 @@ class Background:
 
         The mean is a running one, with a Gaussian ``spread`` in samples, since bodies sway.
         """
-        centred: Complexes = divided - ndimage.gaussian_filter1d(divided, spread, axis=0)
+        centred: Complexes = divided - scipy.ndimage.gaussian_filter1d(divided, spread, axis=0)
         if self._empty is None or self._occupied is None:
             return centred
         empty, occupied = self._empty[tone], self._occupied[tone]

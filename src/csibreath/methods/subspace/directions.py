@@ -1,16 +1,19 @@
 """From hundreds of noisy features to the few directions in which the channel really moves."""
 
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import fft, linalg, ndimage
+import scipy
 
 from csibreath.arrays import Complexes, Floats, Numbers
+from csibreath.dsp.filters import column_medians
 from csibreath.methods.subspace.history import RATE_HZ as HISTORY_RATE_HZ
 
 RATE_HZ = 5.0
 """Everything after this stage runs at this rate."""
 
+MOVING_BPM = (6.0, 55.0)
 _NOISE_BPM = 100.0  # above this there is only noise, and the odd harmonic
 _BAND_BPM = (6.0, 60.0)
 _SHARED_NOISE = 1.3  # of the typical direction's noise; above this a direction is turned down
@@ -35,16 +38,49 @@ class Directions:
     noise: Floats
     patterns: Complexes
 
+    @cached_property
+    def motion(self) -> Complexes:
+        return moving_part(self.steps)
+
+
+def moving_part(steps: Numbers) -> Numbers:
+    """The signal whose changes these are, in the band in which chests move."""
+    return band_pass(np.cumsum(steps, axis=0), *MOVING_BPM)
+
 
 def blur(values: Numbers, spread_s: float) -> Numbers:
-    return np.asarray(ndimage.gaussian_filter1d(values, spread_s * RATE_HZ, axis=0))
+    return np.asarray(scipy.ndimage.gaussian_filter1d(values, spread_s * RATE_HZ, axis=0))
 
 
 def band_pass(values: Numbers, low_bpm: float, high_bpm: float) -> Numbers:
     """Without phase shift, and with the ends mirrored."""
-    bpm = 30 * RATE_HZ * np.arange(len(values)) / len(values)
-    gain = bpm**4 / (bpm**4 + low_bpm**4) / (1 + (bpm / high_bpm) ** 12)
-    return np.asarray(fft.idct((fft.dct(values, axis=0).T * gain).T, axis=0))
+    return _filter(values, _band_gain(len(values), low_bpm, high_bpm))
+
+
+def wide_blur(values: Numbers, spread_s: float) -> Numbers:
+    """As `blur`, at a cost that does not grow with the spread. Rounding can turn zeros negative."""
+    radians = np.pi * np.arange(len(values)) / len(values) * spread_s * RATE_HZ
+    return _filter(values, np.exp(-0.5 * np.minimum(radians, 12) ** 2))
+
+
+@lru_cache(maxsize=16)
+def _band_gain(samples: int, low_bpm: float, high_bpm: float) -> Floats:
+    bpm = 30 * RATE_HZ * np.arange(samples) / samples
+    return np.asarray(bpm**4 / (bpm**4 + low_bpm**4) / (1 + (bpm / high_bpm) ** 12))
+
+
+def _filter(values: Numbers, gain: Floats) -> Numbers:
+    spectrum = dct(values.reshape(len(values), -1))
+    spectrum *= gain.astype(spectrum.real.dtype)[:, None]
+    return dct(spectrum, inverse=True).reshape(values.shape)
+
+
+def dct(columns: Numbers, inverse: bool = False) -> Numbers:
+    """Orthonormal. SciPy is faster on real and imaginary parts side by side than on complexes."""
+    parts = np.ascontiguousarray(columns).view(columns.real.dtype)
+    return np.asarray(scipy.fft.dct(parts, 3 if inverse else 2, axis=0, norm="ortho")).view(
+        columns.dtype
+    )
 
 
 def find_directions(
@@ -53,13 +89,13 @@ def find_directions(
     """``recent`` is the window's length in samples. Unrest up to ``tolerance`` counts as rest."""
     ratio = round(HISTORY_RATE_HZ / RATE_HZ)
     features = features[len(features) % ratio :]
-    spectrum = fft.dct(features - features.mean(axis=0), axis=0, norm="ortho")
-    fast = spectrum.copy()
-    fast[: round(len(fast) * _NOISE_BPM / (30 * HISTORY_RATE_HZ))] = 0
-    noise = fft.idct(fast, axis=0, norm="ortho")
+    spectrum = dct(features - features.mean(axis=0))
+    slow = dct(spectrum[: len(spectrum) // ratio], inverse=True)
+    spectrum[: round(len(spectrum) * _NOISE_BPM / (30 * HISTORY_RATE_HZ))] = 0
+    noise = dct(spectrum, inverse=True)
     whitening, colouring = _whitening(noise, whiten)
 
-    slow = fft.idct(spectrum[: len(spectrum) // ratio], axis=0, norm="ortho") @ whitening
+    slow = slow @ whitening
     steps = np.diff(slow, axis=0, prepend=slow[:1])
     calm: Floats = np.ones(len(steps))
     for wanted in (_MOTION_DIRECTIONS, count):
@@ -81,13 +117,14 @@ def find_directions(
 def _whitening(noise: Complexes, shared: bool) -> tuple[Complexes, Complexes]:
     """Each feature over its own noise; then the directions that share theirs are turned down."""
     power = noise.real**2 + noise.imag**2
-    spread = np.sqrt(np.median(power[::2], axis=0))
+    spread = np.sqrt(column_medians(power[::2]))
     spread = np.maximum(spread, max(1e-3 * np.median(spread), 1e-7))
     level = (
-        ndimage.uniform_filter1d((power / spread**2).mean(axis=1), round(HISTORY_RATE_HZ)) + 1e-12
+        scipy.ndimage.uniform_filter1d(power @ (spread**-2 / len(spread)), round(HISTORY_RATE_HZ))
+        + 1e-12
     )
-    scaled = noise / spread * np.minimum(1, 1.5 * np.median(level) / level)[:, None]
-    sizes, axes = linalg.eigh(
+    scaled = noise * np.outer(np.minimum(1, 1.5 * np.median(level) / level), 1 / spread)
+    sizes, axes = scipy.linalg.eigh(
         scaled.conj().T @ scaled / len(scaled), driver="evd", check_finite=False
     )
     # Chance alone spreads the sizes, the more the fewer samples there are.
@@ -101,7 +138,9 @@ def _leading(values: Complexes, count: int) -> Complexes:
     size = values.shape[1]
     span = (max(0, size - count), size - 1)
     return np.asarray(
-        linalg.eigh(values.conj().T @ values, subset_by_index=span, check_finite=False)[1][:, ::-1]
+        scipy.linalg.eigh(values.conj().T @ values, subset_by_index=span, check_finite=False)[1][
+            :, ::-1
+        ]
     )
 
 

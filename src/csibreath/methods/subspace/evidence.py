@@ -6,7 +6,8 @@ from functools import cache, lru_cache
 import numpy as np
 import scipy
 
-from csibreath.arrays import Complexes, Floats, Numbers
+from csibreath.arrays import Complexes, Floats
+from csibreath.dsp.filters import column_medians
 from csibreath.methods.subspace.directions import RATE_HZ
 
 STEP_BPM = 0.25
@@ -23,20 +24,22 @@ _WIDE = 0.14  # the spread of an uneven breather's rate, as a share of it
 
 @lru_cache(maxsize=32)
 def _transform(samples: int, thinning: int) -> Floats:
-    taper = scipy.signal.windows.tukey(samples, _TAPER)
-    phase = 2 * np.pi / (60 * RATE_HZ) * np.outer(BPM[::thinning], np.arange(samples))
-    rows = np.concatenate([np.cos(phase), -np.sin(phase)]) * taper / np.linalg.norm(taper)
-    return np.asarray(rows - rows.mean(axis=1, keepdims=True))
+    """``[sample, rate]``, with real and imaginary parts side by side."""
+    edge = np.minimum(np.linspace(0, 1, samples), np.linspace(1, 0, samples)) / (_TAPER / 2)
+    taper = np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2  # Tukey's
+    phase = 2 * np.pi / (60 * RATE_HZ) * np.outer(np.arange(samples), BPM[::thinning])
+    waves = np.exp(-1j * phase) * (taper / np.linalg.norm(taper))[:, None]
+    return np.asarray(waves - waves.mean(axis=0), np.complex64).view(np.float32)
 
 
-def spectrogram(values: Numbers, length: int, hop: int, thinning: int = 1) -> Complexes:
+def spectrogram(values: Floats, length: int, hop: int, thinning: int = 1) -> Complexes:
     """``[segment, rate, column]`` of real columns. The last segment ends with the last sample."""
     length = min(length, len(values))
-    segments = np.lib.stride_tricks.sliding_window_view(values, length, axis=0)[
+    segments = np.lib.stride_tricks.sliding_window_view(values.astype(np.float32), length, axis=0)[
         (len(values) - length) % hop :: hop
     ]
-    parts = _transform(length, thinning) @ segments.swapaxes(1, 2)
-    return np.asarray(parts[:, : parts.shape[1] // 2] + 1j * parts[:, parts.shape[1] // 2 :])
+    spectra = (segments.reshape(-1, length) @ _transform(length, thinning)).view(np.complex64)
+    return np.asarray(spectra.reshape(*segments.shape[:2], -1).swapaxes(1, 2))
 
 
 def history_spectra(values: Floats) -> tuple[Complexes, Floats, float]:
@@ -82,7 +85,7 @@ def noise_shape(power: Floats) -> Floats:
     rising = np.sin(np.pi * BPM / (60 * RATE_HZ)) ** 2
     shapes = np.log(rising[:, None] + np.sin(np.pi * _CORNERS_BPM / (60 * RATE_HZ)) ** 2)
     rest = np.log(_wide_weights(0.06) @ power)[::4, :, None] - shapes[::4, None]
-    misfit = np.abs(rest - np.median(rest, axis=0)).T @ (1 / (BPM[::4] + 10))
+    misfit = np.abs(rest - column_medians(rest)).T @ (1 / (BPM[::4] + 10))
     return np.asarray(np.exp(shapes[:, misfit.argmin(axis=0)]))
 
 
@@ -119,7 +122,7 @@ class Peak:
 def find_peaks(steps: Floats, band_bpm: tuple[float, float]) -> list[Peak]:
     """For each column, by a narrow test for even breathing and a wide one for uneven."""
     spectra, weights, segments = history_spectra(steps)
-    power = np.einsum("s,src->rc", weights, spectra.real**2 + spectra.imag**2) + 1e-30
+    power = np.tensordot(weights, np.abs(spectra).astype(float) ** 2, 1) + 1e-30
     length_s = min(SEGMENT_S, len(steps) / RATE_HZ)
     near, wide, (below, above) = floor_weights(), _wide_weights(), _flanks()
     shape = noise_shape(power)
@@ -134,7 +137,7 @@ def find_peaks(steps: Floats, band_bpm: tuple[float, float]) -> list[Peak]:
         for weights in (near, wide, (below + above) / 2)
     ]
     # Slow rates have few neighbours. Drift is flat, so the whole band can vouch for their floor.
-    whole = np.median(power, axis=0) / (1 - 0.3 / segments)
+    whole = column_medians(power) / (1 - 0.3 / segments)
     narrow = np.maximum(
         surprise(power / near_floor, segments, looks[0]),
         surprise(

@@ -9,7 +9,7 @@ from csibreath.breath import Window
 from csibreath.dsp.alignment import align, reference_channel
 from csibreath.dsp.gain import gain_steps_db
 from csibreath.dsp.grid import runs, to_grid
-from csibreath.jit import kernel
+from csibreath.jit import kernel, vectorised
 
 RATE_HZ = 10.0
 _GROUP_HZ = 625e3  # a room's channel barely changes over this, so neighbouring tones are averaged
@@ -48,6 +48,7 @@ class History:
         self._reference: Complexes | None = None
         self._timing: Complexes | None = None
         self._level: float | None = None
+        self._room: Complexes = np.empty(0, np.complex64)
 
     def extend(self, window: Window) -> None:
         first, end = (
@@ -57,26 +58,22 @@ class History:
         first = max(first, self._end)
         step = np.floor((window.start_s + window.time) * RATE_HZ).astype(np.int64) - first
         start, stop = np.searchsorted(step, [0, end - first])
-        groups = _tone_groups(window.frequency, window.csi.shape[2] * window.csi.shape[3])
-        self._frequency = np.bincount(groups, window.frequency) / np.bincount(groups)
-        channel = np.zeros(
-            (max(0, end - first), len(self._frequency), *window.csi.shape[2:]), np.complex64
-        )
+        channel = np.zeros((max(0, end - first), *window.csi.shape[1:]), np.complex64)
         sums = np.zeros((len(channel), 2 + window.csi.shape[2]))
         if stop > start:
             # The packets just before show what is ordinary, when few are new.
             known = max(0, min(start, stop - _CONTEXT_PACKETS))
-            csi, level = _unit_chains(np.ascontiguousarray(window.csi[known:stop]))
-            csi = align(csi, window.frequency, self._packet_reference(csi, window.frequency)).csi
-            level = self._without_gain_steps(level, start - known)
-            parts = csi.view(np.float32).reshape(*csi.shape[:2], -1)
-            trust, distance = _trust(parts)
-            scalars = trust[:, None] * np.column_stack([np.ones(len(csi)), np.log(distance), level])
-            np.add.at(sums, step[start:stop], scalars[start - known :])
-            targets = channel.view(np.float32).reshape(*channel.shape[:2], -1)
-            _accumulate(
-                parts[start - known :], trust[start - known :], step[start:stop], groups, targets
-            )
+            new = slice(start - known, None)
+            csi, level = self._without_offsets(window.csi[known:stop], window.frequency)
+            level = self._without_gain_steps(level, new.start)
+            trust, distance = _trust(_parts(csi))
+            scalars = np.column_stack([np.ones(len(csi)), np.log(distance), level])
+            for values, target in ((scalars, sums), (_parts(csi), _parts(channel))):
+                _accumulate(values[new], trust[new], step[start:stop], target)
+        averaging = _tone_averages(window.frequency, window.csi.shape[2] * window.csi.shape[3])
+        self._frequency = averaging @ window.frequency
+        links = channel.reshape(*channel.shape[:2], window.csi[0, 0].size)
+        channel = (averaging.astype(np.float32) @ links.view(np.float32)).view(np.complex64)
         if continues:
             channel, sums = (
                 np.concatenate([self._channel, channel]),
@@ -85,13 +82,15 @@ class History:
         kept = max(self._most_steps, round(window.duration_s * RATE_HZ))
         self._channel, self._sums, self._end = channel[-kept:], sums[-kept:], end
 
-    def _packet_reference(self, csi: Complexes, frequency: Floats) -> Complexes:
-        """With the last one's timing: a mean over neighbouring tones depends on their slope."""
-        reference = reference_channel(csi, frequency)
-        if self._timing is not None:
-            reference = align(reference[None], frequency, self._timing).csi[0]
-        self._timing = reference
-        return reference
+    def _without_offsets(self, csi: Complexes, frequency: Floats) -> tuple[Complexes, Floats]:
+        """Each receive chain at unit power and each packet in phase; and the chains' log levels."""
+        if len(self._room) < len(csi):  # kept, since new memory costs more than this work does
+            self._room = np.empty((len(csi) + len(csi) // 8, *csi.shape[1:]), np.complex64)
+        raw, csi = np.ascontiguousarray(csi, np.complex64), self._room[: len(csi)]
+        level = _unit_chains(_parts(raw), csi.shape[2], csi.shape[3], _parts(csi))
+        # The last reference's timing is kept: a mean over neighbouring tones depends on the slope.
+        self._timing = _next_reference(csi, frequency, self._timing)
+        return align(csi, frequency, self._timing, overwrite=True).csi, level
 
     def _without_gain_steps(self, level: Floats, known: int) -> Floats:
         """Which step is zero is open, so the level joins on to the packets before."""
@@ -108,14 +107,12 @@ class History:
         weight = self._sums[:, 0]
         heard = weight > _FEWEST_WEIGHT * np.median(weight[weight > 0])
         means = (self._sums[heard] / weight[heard, None]).astype(np.float32)
-        channel: Complexes = self._channel[heard] / weight[heard, None, None, None].astype(
-            np.float32
+        channel = self._channel[heard] * (1 / weight[heard, None, None]).astype(np.float32)
+        # Signatures are compared between windows, so their references must agree.
+        self._reference = _next_reference(channel, self._frequency, self._reference)
+        channel = align(channel, self._frequency, self._reference, overwrite=True).csi.reshape(
+            len(means), -1
         )
-        reference: Complexes = reference_channel(channel, self._frequency)
-        if self._reference is not None:  # so that signatures can be compared between windows
-            reference = align(reference[None], self._frequency, self._reference).csi[0]
-        self._reference = reference
-        channel = align(channel, self._frequency, reference).csi.reshape(len(means), -1)
         columns: Complexes = np.hstack([channel, _GAIN_WEIGHT * means[:, 2:], means[:, 1:2]])
         if not heard.all():
             columns = to_grid(np.flatnonzero(heard) + 0.5, columns, len(heard), 1.0)
@@ -138,63 +135,72 @@ def steps_since_shift(features: Complexes) -> int:
     return size * (len(blocks) - (start + int(shifts[start:stop].argmax()) + _SETTLED_BLOCKS + 1))
 
 
-def _tone_groups(frequency: Floats, links: int) -> Ints:
+def _next_reference(csi: Complexes, frequency: Floats, last: Complexes | None) -> Complexes:
+    """These packets' mean channel, in phase with the last one."""
+    reference = reference_channel(csi, frequency)
+    return reference if last is None else align(reference[None], frequency, last).csi[0]
+
+
+def _tone_averages(frequency: Floats, links: int) -> Floats:
+    """``[group, tone]``, the weights that average neighbouring tones."""
     groups = min(
         len(frequency), round(np.ptp(frequency) / _GROUP_HZ) + 1, max(8, _MOST_VALUES // links)
     )
     ranks = np.argsort(np.argsort(frequency, kind="stable"))
-    return np.asarray(ranks * groups // len(frequency))
+    member = np.arange(groups)[:, None] == ranks * groups // len(frequency)
+    return np.asarray(member / member.sum(axis=1, keepdims=True))
 
 
-@kernel
-def _unit_chains(csi: Complexes) -> tuple[Complexes, Floats]:
-    """Each receive chain of each packet at unit power, and the logarithm of its level."""
-    packets, tones, rx, tx = csi.shape
-    out, level = np.empty_like(csi), np.empty((packets, rx))
-    source = csi.reshape(packets, -1).view(np.float32).reshape(packets, tones, 2 * rx * tx)
-    target = out.reshape(packets, -1).view(np.float32).reshape(packets, tones, 2 * rx * tx)
-    scale = np.empty(2 * rx * tx)
+def _parts(csi: Complexes) -> Floats:
+    """A view with each packet's real and imaginary parts in one row."""
+    return csi.view(np.float32).reshape(len(csi), -1)
+
+
+@vectorised
+def _unit_chains(parts: Floats, chains: int, streams: int, out: Floats) -> Floats:
+    packets, size = parts.shape
+    member = np.zeros((chains, size), dtype=np.float32)  # masks keep the loops long and even
+    for at in range(size):
+        member[at // (2 * streams) % chains, at] = 1
+    level = np.empty((packets, chains))
     for packet in range(packets):
-        values = source[packet]
-        scale[:] = 0
-        for tone in range(tones):
-            for part in range(len(scale)):
-                scale[part] += np.float64(values[tone, part]) ** 2
-        for chain in range(rx):
-            own = scale[2 * tx * chain : 2 * tx * (chain + 1)]
-            size = np.sqrt(own.sum() / (tones * tx)) + 1e-30
-            level[packet, chain], own[:] = np.log(size), 1 / size
-        for tone in range(tones):
-            for part in range(len(scale)):
-                target[packet, tone, part] = values[tone, part] * scale[part]
-    return out, level
+        for at in range(size):
+            out[packet, at] = 0
+        for chain in range(chains):
+            power = 0.0
+            for at in range(size):
+                power += np.float64(parts[packet, at] * member[chain, at]) ** 2
+            spread = np.sqrt(2 * power * chains / size) + 1e-30
+            level[packet, chain], scale = np.log(spread), np.float32(1 / spread)
+            for at in range(size):
+                out[packet, at] += parts[packet, at] * (member[chain, at] * scale)
+    return level
 
 
 def _trust(parts: Floats) -> tuple[Floats, Floats]:
     """Each packet's trust and its distance to the nearer neighbour: interference is far off."""
     if len(parts) < 3:
         return np.ones(len(parts)), np.ones(len(parts))
-    jumps = _jumps(parts.reshape(len(parts), -1)) + 1e-12
+    jumps = _jumps(parts) + 1e-12
     nearest = np.minimum(np.append(jumps[0], jumps), np.append(jumps, jumps[-1]))
     ordinary = _ORDINARY_JUMP * np.median(jumps)
     return (ordinary / np.maximum(nearest, ordinary)) ** 2, nearest
 
 
-@kernel
+@vectorised
 def _jumps(rows: Floats) -> Floats:
-    out = np.zeros(len(rows) - 1)
+    out = np.empty(len(rows) - 1)
     for at in range(len(out)):
-        step = rows[at + 1] - rows[at]
-        out[at] = np.dot(step, step)
+        total = np.float32(0)
+        for part in range(rows.shape[1]):
+            total += (rows[at + 1, part] - rows[at, part]) ** 2
+        out[at] = total
     return out
 
 
 @kernel
-def _accumulate(parts: Floats, trust: Floats, step: Ints, groups: Ints, sums: Floats) -> None:
-    sizes = np.bincount(groups)
+def _accumulate(parts: Floats, trust: Floats, step: Ints, sums: Floats) -> None:
     for packet in range(len(parts)):
-        for tone, group in enumerate(groups):
-            share = np.float32(trust[packet] / sizes[group])
-            source, target = parts[packet, tone], sums[step[packet], group]
-            for part in range(len(source)):
-                target[part] += share * source[part]
+        share, target = np.float32(trust[packet]), np.uint64(step[packet])
+        for part in range(parts.shape[1]):
+            sums[target, part] += share * parts[packet, part]

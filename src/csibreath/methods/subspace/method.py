@@ -4,23 +4,24 @@ from functools import partial
 
 import numpy as np
 from pydantic import NonNegativeInt, PrivateAttr
-from scipy import fft
 
-from csibreath.arrays import Bools, Complexes
+from csibreath.arrays import Complexes
 from csibreath.breath import Breath, Window
 from csibreath.dsp.grid import respace
 from csibreath.methods.base import Method, Needs, varies
 from csibreath.methods.subspace import reading
-from csibreath.methods.subspace.directions import RATE_HZ, Directions, find_directions
+from csibreath.methods.subspace.candidates import find_candidates
+from csibreath.methods.subspace.directions import RATE_HZ, Directions, dct, find_directions
 from csibreath.methods.subspace.history import RATE_HZ as HISTORY_RATE_HZ
 from csibreath.methods.subspace.history import History, Past, steps_since_shift
-from csibreath.methods.subspace.people import Candidate, Roll, find_candidates, signatures
+from csibreath.methods.subspace.roll import Roll, signatures
 from csibreath.settings import Count, NonNegative, Positive, Range
 
 _SHORTEST_S = 6.0
 _SIGNATURE_S = 45.0
 _LEAST_CALM = 0.5
 _SURE = 0.6
+_LENIENCY = (0.25, 0.6)  # taken off the distinctness, one after the other
 _RESTLESS_DB, _RESTLESS_RATIO = -20.0, 1.5  # against the channel, and against the noise
 
 
@@ -40,12 +41,10 @@ class Subspace(Method):
     _history: History | None = PrivateAttr(None)
 
     def estimate(self, window: Window, persons: int | None) -> list[Breath]:
+        """Where the past no longer fits, as after a change of rate, the window speaks alone."""
         self._history = self._history or History(self.memory_s)
         self._history.extend(window)
-        return self.analyse(self._history.past(), window.duration_s, persons)
-
-    def analyse(self, past: Past, window_s: float, persons: int | None) -> list[Breath]:
-        """Where the past no longer fits, as after a change of rate, the window speaks alone."""
+        past, window_s = self._history.past(), window.duration_s
         breaths, steps = self._look(past, window_s, persons), round(window_s * HISTORY_RATE_HZ)
         if len(past.features) > steps and [breath.state for breath in breaths] == ["unsure"]:
             fresh = self._look(
@@ -77,67 +76,36 @@ class Subspace(Method):
         stirred = reading.stirring(
             directions.calm, respace(past.flutter[-steps:], len(directions.calm))
         )
-        found = self._call_the_roll(
-            directions, stirred, recent, persons, self.evidence * (1 + restless)
-        )
-        if not found:
+        setting = reading.Setting(directions.calm, stirred, recent, self.band_bpm)
+        roll = Roll(directions, setting, persons)
+        self._call_the_roll(roll, directions, self.evidence * (1 + restless), persons is not None)
+        if not (found := roll.present()):
             return [Breath(state="motion")] if restless else []
-        patterns = signatures(
-            directions, [person for person, _ in found], round(_SIGNATURE_S * RATE_HZ)
-        )
+        patterns = signatures(directions, list(found), round(_SIGNATURE_S * RATE_HZ))
         return [
             _as_breath(present, pattern, whole - recent)
-            for (_, present), pattern in zip(found, patterns, strict=True)
+            for present, pattern in zip(found.values(), patterns, strict=True)
         ]
 
     def _call_the_roll(
-        self, directions: Directions, stirred: Bools, recent: int, persons: int | None, least: float
-    ) -> list[tuple[Candidate, reading.Present]]:
-        """The purest signals first, each only if it is evident, no echo, and still there."""
-        roll = Roll(directions)
-        read = partial(
-            reading.read,
-            calm=directions.calm,
-            stirred=stirred,
-            recent=recent,
-            band_bpm=self.band_bpm,
-        )
-        found: list[tuple[Candidate, reading.Present]] = []
-        candidates = find_candidates(directions, self.band_bpm, self.evening_rounds)
-        # Told how many there are, it takes the best of the doubtful ones too.
-        demands = [(self.further_evidence, self.distinctness)] * 2
-        demands += (
-            []
-            if persons is None
-            else [(self.evidence / 2, self.distinctness - step) for step in (0.25, 0.6)]
-        )
-        for look, (further_evidence, distinctness) in enumerate(demands):
-            if len(found) == persons or (look and not roll.people):
-                break
-            if look == 1 and roll.people[0].is_clear:
-                candidates += find_candidates(
-                    directions, self.band_bpm, self.evening_rounds, roll.people
-                )
-            for candidate in sorted(candidates, key=lambda candidate: -candidate.quality):
-                if len(found) == persons or candidate.evidence < (
-                    further_evidence if roll.people else least
-                ):
-                    continue
-                if not roll.people or roll.distinctness(candidate) > distinctness:
-                    roll.accept(candidate)
-                    present = read(candidate)
-                    found += [] if present.state == "absent" else [(candidate, present)]
-        # Somebody who has gone quiet can be drowned by a neighbour, who is known only now.
-        for at, (person, present) in enumerate(found):
-            if present.state == "unsure" and person.is_clear:
-                others = [other for other in roll.people if other is not person]
-                found[at] = person, read(person, others=others)
-        return [(person, present) for person, present in found if present.state != "absent"]
+        self, roll: Roll, directions: Directions, evidence: float, told: bool
+    ) -> None:
+        """Everyone evident; then whom they hid; then, if told of more, the best of the doubtful."""
+        search = partial(find_candidates, directions, self.band_bpm, self.evening_rounds)
+        candidates = search()
+        roll.call(candidates, evidence, self.further_evidence, self.distinctness)
+        if not roll.people or roll.is_full:
+            return
+        if roll.people[0].is_clear:
+            candidates += search(roll.people)
+        roll.call(candidates, evidence, self.further_evidence, self.distinctness)
+        for leniency in _LENIENCY if told else ():
+            roll.call(candidates, evidence, self.evidence / 2, self.distinctness - leniency)
 
 
 def _is_restless(features: Complexes) -> bool:
     """Whether the channel changes much, and faster than breathing, but not as fast as noise."""
-    power = np.mean(np.abs(fft.dct(features, axis=0, norm="ortho")) ** 2, axis=1)
+    power = np.mean(np.abs(dct(features)) ** 2, axis=1)
     fifth = len(power) // 5
     fast, noise = np.median(power[fifth : 2 * fifth]), np.median(power[-fifth:])
     return bool(fast > max(10 ** (_RESTLESS_DB / 10), _RESTLESS_RATIO * noise))

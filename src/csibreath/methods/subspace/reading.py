@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from csibreath.arrays import Bools, Floats
 from csibreath.breath import State
 from csibreath.dsp.grid import runs
 from csibreath.dsp.periodicity import refine_peak
+from csibreath.methods.subspace.candidates import Candidate
 from csibreath.methods.subspace.directions import RATE_HZ, band_pass, blur
 from csibreath.methods.subspace.evidence import BPM, STEP_BPM, spectrogram
-from csibreath.methods.subspace.people import Candidate
 from csibreath.methods.subspace.rhythm import Rhythm, follow
 
 _FADING, _SILENT = 0.58, 0.36  # of the usual depth: at the ends of a pause, and within it
@@ -43,18 +44,18 @@ class Present:
     apneas: tuple[tuple[float, float], ...] = ()
 
 
-def read(
-    person: Candidate,
-    calm: Floats,
-    stirred: Bools,
-    recent: int,
-    band_bpm: tuple[float, float],
-    others: Sequence[Candidate] = (),
-) -> Present:
-    """``stirred`` marks the samples near any motion, and the window is the ``recent`` last.
+class Setting(NamedTuple):
+    """``stirred`` marks the samples near any motion, and the window is the ``recent`` last."""
 
-    What leaks in from ``others`` is left out of the search for pauses.
-    """
+    calm: Floats
+    stirred: Bools
+    recent: int
+    band_bpm: tuple[float, float]
+
+
+def read(person: Candidate, setting: Setting, others: Sequence[Candidate] = ()) -> Present:
+    """What leaks in from ``others`` is left out of the search for pauses."""
+    calm, stirred, recent, band_bpm = setting
     rhythm = follow(person.arc.real, person.rates_bpm, calm)
     pauses = _pauses(person, calm, others)
     if pauses and _has_gone(pauses[-1], stirred):
@@ -124,7 +125,7 @@ def stirring(calm: Floats, flutter: Floats) -> Bools:
     """The samples within a few seconds of motion, slow or fast."""
     flutter = blur(np.log(flutter), 0.5)
     moving = (calm < _MOVING) | (flutter > np.quantile(flutter, 0.3) + np.log(_FLUTTER_RATIO))
-    return np.asarray(ndimage.maximum_filter1d(moving, 2 * round(_AROUND_S * RATE_HZ) + 1))
+    return np.asarray(scipy.ndimage.maximum_filter1d(moving, 2 * round(_AROUND_S * RATE_HZ) + 1))
 
 
 def _waveform(person: Candidate, recent: int) -> Floats:
@@ -144,7 +145,10 @@ def _spectral_rate(
 ) -> tuple[float, float]:
     """The likeliest rate given this window and the past, and its power over the floor."""
     peak = person.peak
-    now = np.abs(spectrogram(person.steps[-recent:, None], recent, recent)[0, :, 0]) ** 2
+    now = (
+        np.abs(spectrogram(person.steps[-recent:, None], recent, recent)[0, :, 0]).astype(float)
+        ** 2
+    )
     course_bpm = float(np.median(person.rates_bpm[-recent:]))
     on_course = np.abs(BPM / course_bpm - 1) < 0.15
     has_changed = (
@@ -166,7 +170,7 @@ def _counted_rate(
     rhythm: Rhythm, calm: Floats, pauses: list[tuple[int, int]], recent: int
 ) -> float:
     """The breaths taken, with fractions: none in a pause, at the usual pace through motion."""
-    turns = np.diff(rhythm.phase, prepend=2 * rhythm.phase[0] - rhythm.phase[1]) / (2 * np.pi)
+    turns = rhythm.breaths()
     silent = np.zeros(len(turns), dtype=bool)
     for start, stop in pauses:
         silent[start:stop] = stop - start > 2 * _SHORTEST_PAUSE_S * RATE_HZ or stop == len(turns)

@@ -3,9 +3,17 @@
 import numpy as np
 
 from csibreath.arrays import Complexes, Floats
+from csibreath.dsp.filters import column_medians
 from csibreath.dsp.joint import joint_rotation
 from csibreath.dsp.spectra import highest_peaks
-from csibreath.methods.subspace.directions import RATE_HZ, Directions, band_pass, blur
+from csibreath.jit import kernel
+from csibreath.methods.subspace.directions import (
+    MOVING_BPM,
+    RATE_HZ,
+    Directions,
+    moving_part,
+    wide_blur,
+)
 from csibreath.methods.subspace.evidence import (
     BPM,
     SEGMENT_S,
@@ -16,7 +24,6 @@ from csibreath.methods.subspace.evidence import (
 )
 from csibreath.methods.subspace.rhythm import follow, ridges
 
-_HIGHEST_BPM = 55.0
 _WHITENING_LOAD = 0.02  # of the strongest direction's power: weaker ones are not raised to it
 _FITTING_LOAD = 0.005
 _AXIS_S = 6.0
@@ -27,13 +34,25 @@ _SCAN_DIRECTIONS = 5
 _SCAN_LOAD = 0.15
 
 
-def moving_part(steps: Complexes | Floats, low_bpm: float = 6.0) -> Complexes:
-    return band_pass(np.cumsum(steps, axis=0), low_bpm, _HIGHEST_BPM)
-
-
 def axes_of(signals: Complexes) -> Complexes:
     """The line along which each signal swings: a chest draws an arc, which sway slowly turns."""
-    return np.asarray(np.exp(0.5j * np.unwrap(np.angle(blur(signals**2, _AXIS_S)), axis=0)))
+    return _half_angles(wide_blur(signals**2, _AXIS_S))
+
+
+@kernel
+def _half_angles(values: Complexes) -> Complexes:
+    """Of the two unit vectors at half of each value's angle, the one nearer the last."""
+    out = np.empty_like(values)
+    for at in range(len(values)):
+        for column in range(values.shape[1]):
+            x, y = values[at, column].real + 1e-100, values[at, column].imag
+            longer = np.sqrt(x * x + y * y) + abs(x)
+            x, y = (longer, y) if x > 0 else (abs(y), np.copysign(longer, y))
+            size = np.sqrt(x * x + y * y)
+            if at and x * out[at - 1, column].real + y * out[at - 1, column].imag < 0:
+                size = -size
+            out[at, column] = complex(x / size, y / size)
+    return out
 
 
 def separate(
@@ -46,7 +65,7 @@ def separate(
 
     With ``known[sample, person]``, the search starts from what those signals leave over.
     """
-    motion = moving_part(directions.steps)
+    motion = directions.motion
     covariance = motion.conj().T @ motion
     leftover = np.eye(len(covariance), dtype=complex)
     if known is not None:
@@ -72,8 +91,10 @@ def separate(
         wanted = np.empty(swings.shape)
         for source, rates_bpm in enumerate(ridges(swings, band_bpm).T):
             rhythm = follow(swings[:, source], rates_bpm, directions.calm, spread=1.0)
-            depth = np.minimum(1, rhythm.depth / (_SHALLOWEST * np.median(rhythm.depth) + 1e-30))
-            wanted[:, source] = depth**2 * np.cos(rhythm.phase) * directions.calm
+            depth = np.minimum(
+                1, rhythm.depth / (_SHALLOWEST * column_medians(rhythm.depth) + 1e-30)
+            )
+            wanted[:, source] = depth**2 * rhythm.turning.real * directions.calm
         filters = fit @ (wanted * lines)
     return np.asarray(filters / (np.linalg.norm(filters, axis=0) + 1e-30))
 
@@ -82,13 +103,13 @@ def _band_covariances(signals: Complexes) -> Complexes:
     """``[source, source, k]``, for each rate and each minute or so, since people can swap rates."""
     length = round(SEGMENT_S * RATE_HZ)
     parts = spectrogram(np.ascontiguousarray(signals).view(float), length, length // 3, thinning=4)
-    parts = parts[:, (BPM[::4] >= 6) & (BPM[::4] <= _HIGHEST_BPM)]
+    parts = parts[:, (BPM[::4] >= MOVING_BPM[0]) & (BPM[::4] <= MOVING_BPM[1])]
     real, imaginary = parts[..., 0::2], parts[..., 1::2]
     both_ways = np.stack([real + 1j * imaginary, real.conj() + 1j * imaginary.conj()], axis=1)
     blocks = np.array_split(both_ways, max(1, round(len(parts) / _BLOCK_SEGMENTS)))
     looks = [block.reshape(-1, *block.shape[2:]).swapaxes(0, 1) for block in blocks]
     covariances = np.concatenate([own.conj().swapaxes(1, 2) @ own for own in looks])
-    return np.ascontiguousarray(covariances.transpose(1, 2, 0))
+    return np.ascontiguousarray(covariances.transpose(1, 2, 0), dtype=complex)
 
 
 def seek(directions: Directions, band_bpm: tuple[float, float], count: int) -> Floats:
