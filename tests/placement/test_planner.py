@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from csibreath.placement.planner import paper_bedroom, phase, plan
+from csibreath.placement.planner import cosines, paper_bedroom, plan
 from csibreath.placement.scenario import as_scenario
 from tests.reference import fresnel
 from tests.scenes import outcome
@@ -19,7 +19,7 @@ def test_the_objective_equals_the_papers_equations(persons, moving):
 def test_each_sleeper_lies_mid_zone_for_their_own_receiver_and_near_a_boundary_for_the_other():
     bedroom = paper_bedroom(2)
     chests = np.array([(x, bedroom.depth_m / 2) for x in bedroom.sleepers_m])
-    sensitivity = np.abs(np.sin(phase(bedroom, chests[:, None], plan(bedroom).receivers_m)))
+    sensitivity = np.sqrt(1 - cosines(bedroom, chests, plan(bedroom).receivers_m) ** 2)
     assert np.diag(sensitivity).min() > np.sin(np.pi / 3)
     assert np.diag(np.fliplr(sensitivity)).max() < np.sin(np.pi / 6)
 

@@ -10,7 +10,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from csibreath.arrays import Floats
-from csibreath.jit import kernel
+from csibreath.dsp.circle import cos_sin
+from csibreath.jit import vectorised
 from csibreath.recording import SPEED_OF_LIGHT
 from csibreath.settings import NonNegative, Positive, Settings
 
@@ -89,67 +90,79 @@ def paper_bedroom(persons: int, moving: bool = False) -> Bedroom:
     )
 
 
-def phase(bedroom: Bedroom, chests: Floats, receivers: Floats) -> Floats:
-    """Equation 5: the reflection's phase against the direct path. The arguments broadcast."""
-    transmitter = np.array(bedroom.transmitter_m)
-    legs_m = np.linalg.norm(chests - transmitter, axis=-1) + np.linalg.norm(
-        chests - receivers, axis=-1
-    )
-    excess_m = legs_m - np.linalg.norm(receivers - transmitter, axis=-1)
-    return np.asarray(2 * np.pi * excess_m / bedroom.wavelength_m)
+def cosines(bedroom: Bedroom, chests: Floats, receivers: Floats) -> Floats:
+    """``[chest, receiver]``: cos θ, the reflection's phase against the direct path (equation 5)."""
+    wavenumber = 2 * np.pi / bedroom.wavelength_m
+    x, z = np.ascontiguousarray(receivers.T)
+    return _cosines(chests, x, z, *bedroom.transmitter_m, wavenumber)
 
 
-def swings(bedroom: Bedroom) -> Floats:
-    """``|cos θ − cos θ'|`` over a breath, as ``[receiver, stop, sleeper, pose]``."""
-    receivers = np.stack(
-        np.broadcast_arrays(bedroom.stops_m, np.array(bedroom.heights_m)[:, None]), -1
-    )
-    chests = np.array([(x, 0.0) for x in bedroom.sleepers_m])[:, None] + bedroom.poses()[0]
-    out, full = (
-        np.cos(phase(bedroom, chests + np.array([0, rise_m]), receivers[:, :, None, None]))
-        for rise_m in (0, bedroom.depth_m)
-    )
-    return np.asarray(np.abs(full - out))
+@vectorised
+def _cosines(
+    chests: Floats, x: Floats, z: Floats, tx_x: float, tx_z: float, wavenumber: float
+) -> Floats:
+    out, direct_m = np.empty((len(chests), len(x))), np.empty(len(x))
+    for at in range(len(x)):
+        direct_m[at] = np.sqrt((x[at] - tx_x) ** 2 + (z[at] - tx_z) ** 2)
+    for chest in range(len(chests)):
+        own_x, own_z = chests[chest, 0], chests[chest, 1]
+        first_leg_m = np.sqrt((own_x - tx_x) ** 2 + (own_z - tx_z) ** 2)
+        for at in range(len(x)):
+            second_leg_m = np.sqrt((own_x - x[at]) ** 2 + (own_z - z[at]) ** 2)
+            out[chest, at] = cos_sin(wavenumber * (first_leg_m + second_leg_m - direct_m[at]))[0]
+    return out
 
 
 def plan(bedroom: Bedroom) -> Plan:
     """Every combination of stops is tried."""
-    count, stops_m = len(bedroom.sleepers_m), bedroom.stops_m
-    table = np.ascontiguousarray(swings(bedroom).transpose(0, 2, 3, 1), dtype=np.float32)
-    likelihood = bedroom.poses()[1].astype(np.float32)
-    objective = _objective(table, likelihood, np.float32(bedroom.floor)).reshape(
-        (len(stops_m),) * count
+    count, stops_m, (shifts_m, likelihood) = (
+        len(bedroom.sleepers_m),
+        bedroom.stops_m,
+        bedroom.poses(),
     )
-    best = np.unravel_index(objective.argmax(), objective.shape)
-    return Plan(np.stack([stops_m[list(best)], bedroom.heights_m], axis=1), objective)
+    receivers = np.empty((count, len(stops_m), 2))
+    receivers[..., 0], receivers[..., 1] = stops_m, np.array(bedroom.heights_m)[:, None]
+    chests = (
+        np.array([[[(x, z)] for x in bedroom.sleepers_m] for z in (0, bedroom.depth_m)]) + shifts_m
+    )
+    empty, full = cosines(bedroom, chests.reshape(-1, 2), receivers.reshape(-1, 2)).reshape(
+        2, count, -1, count, len(stops_m)
+    )
+    swings = np.abs(full - empty, dtype=np.float32)
+    objective = _objective(swings, likelihood.astype(np.float32), np.float32(bedroom.floor))
+    objective = objective.reshape((len(stops_m),) * count)
+    return Plan(
+        receivers[range(count), np.unravel_index(objective.argmax(), objective.shape)], objective
+    )
 
 
-@kernel
-def _objective(table: Floats, likelihood: Floats, floor: np.float32) -> Floats:
+@vectorised
+def _objective(swings: Floats, likelihood: Floats, floor: np.float32) -> Floats:
     """Equations 6 and 8: each sleeper's swing on their own receiver, over that on the others.
 
-    ``table[receiver, sleeper, pose, stop]``. The last receiver's stops are the inner loop.
+    ``swings[sleeper, pose, receiver, stop]``. The last receiver's stops are the inner loop.
     """
-    count, _, poses, stops = table.shape
+    count, poses, _, stops = swings.shape
     last = count - 1
     out = np.zeros((stops**last, stops), dtype=np.float32)
-    chosen = np.zeros(count, dtype=np.int64)
-    for index, row in enumerate(out):
-        for receiver in range(last):
-            chosen[receiver] = index // stops ** (last - 1 - receiver) % stops
+    chosen = np.zeros(count, dtype=np.uint64)
+    for row in range(len(out)):
         for sleeper in range(count):
             for pose in range(poses):
                 others = floor
                 for receiver in range(last):
                     if receiver != sleeper:
-                        others += table[receiver, sleeper, pose, chosen[receiver]]
-                varying = table[last, sleeper, pose]
+                        others += swings[sleeper, pose, receiver, chosen[receiver]]
                 if sleeper == last:
                     weight = likelihood[pose] / others
                     for stop in range(stops):
-                        row[stop] += weight * varying[stop]
+                        out[row, stop] += weight * swings[sleeper, pose, last, stop]
                 else:
-                    own = likelihood[pose] * table[sleeper, sleeper, pose, chosen[sleeper]]
+                    own = likelihood[pose] * swings[sleeper, pose, sleeper, chosen[sleeper]]
                     for stop in range(stops):
-                        row[stop] += own / (others + varying[stop])
+                        out[row, stop] += own / (others + swings[sleeper, pose, last, stop])
+        for receiver in range(last - 1, -1, -1):  # on to the next row's stops, as an odometer does
+            chosen[receiver] = 0 if chosen[receiver] == stops - 1 else chosen[receiver] + 1
+            if chosen[receiver]:
+                break
     return out

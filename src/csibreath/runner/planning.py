@@ -11,7 +11,7 @@ from omegaconf import OmegaConf
 
 from csibreath.errors import ConfigError
 from csibreath.io.files import atomic
-from csibreath.placement.planner import Bedroom, Plan, paper_bedroom, phase, plan
+from csibreath.placement.planner import Bedroom, Plan, cosines, paper_bedroom, plan
 from csibreath.placement.scenario import as_scenario
 from csibreath.runner.drawing import colour, png
 
@@ -89,7 +89,10 @@ def _draw_zones(axes: Axes, bedroom: Bedroom, best: Plan, receiver: int) -> None
     grid = np.stack(
         np.meshgrid(np.linspace(low[0], high[0], 1000), np.linspace(low[1], high[1], 500)), -1
     )
-    sensitivity = np.abs(np.sin(phase(bedroom, grid, best.receivers_m[receiver])))
+    cos = cosines(bedroom, grid.reshape(-1, 2), best.receivers_m[[receiver]]).reshape(
+        grid.shape[:2]
+    )
+    sensitivity = np.sqrt(np.abs(1 - cos**2))
     extent = (low[0], high[0], low[1], high[1])
     axes.imshow(sensitivity, cmap="Greys", vmin=0, vmax=3, origin="lower", extent=extent)
     axes.plot(*bedroom.transmitter_m, "k^", markersize=9)
