@@ -1,6 +1,8 @@
 """The command line. Each command imports what it needs only when it runs."""
 
 import argparse
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -56,6 +58,7 @@ _PLAN_OPTIONS: dict[str, tuple[str, int | str | None, str | tuple[str, ...], str
     "--spread": ("spread_m", None, "M", "with --moving: the spread of a sleeper's shift (0.06)"),
     "--side": ("side_m", None, "M", "with --moving: how much higher on the side (0.2)"),
 }
+_OBJECTS_A_COLLECTION = 200_000
 _HYDRA_COMMANDS = {"run": _RUN_HELP, "simulate": _SIMULATE_HELP}
 
 
@@ -154,11 +157,12 @@ def _dispatch(words: list[str]) -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     # The matrices here are small, and BLAS threads only wait for each other on them.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
+    # Searching the libraries' objects for garbage would take a quarter of a short command's time.
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    atexit.register(gc.freeze)
+    for stream in (sys.stdout, sys.stderr):  # a terminal need not know every file name's letters
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(
-                errors="replace"
-            )  # a terminal need not know every file name's letters
+            stream.reconfigure(errors="replace")
     notices = logging.getLogger("csibreath")
     notices.handlers, notices.propagate = [logging.StreamHandler()], False
     notices.setLevel(logging.INFO)

@@ -7,6 +7,7 @@ os.environ["OMP_NUM_THREADS"] = "1"
 import sys
 import tempfile
 import warnings
+from collections import Counter
 from functools import partial
 from pathlib import Path
 
@@ -22,11 +23,10 @@ from csibreath.dsp.hankel_cp import hankel_cp, leading_factors
 from csibreath.dsp.projection import best_projections
 from csibreath.hardware import Reader
 from csibreath.io import formats
-from csibreath.io.files import blocks
 from csibreath.methods import catalogue
 from csibreath.placement.planner import paper_bedroom, plan
 from csibreath.shipped import choices
-from tests.benchmarks.timing import row, seconds
+from tests.benchmarks.timing import race, row
 from tests.data import DATA
 from tests.reference import farsense, fresnel, multisense_segment, tensorbeat
 from tests.scenes import record, simulation
@@ -47,11 +47,9 @@ def written(folder, hardware, seconds_of_csi):
 
 
 def decode(path):
-    decoder, packets = formats.detect(path).decoder(Reader()), 0
     with path.open("rb") as file:
-        for block in blocks(file, 2 << 20, decoder.faults):
-            packets += sum(len(batch.ticks) for batch in decoder.feed(block))
-    return packets + sum(len(batch.ticks) for batch in decoder.feed(b"", final=True))
+        batches = formats.detect(path).read(file, Reader(), Counter())
+        return sum(len(batch.ticks) for batch in batches)
 
 
 def decoders(folder):
@@ -66,9 +64,10 @@ def decoders(folder):
             reader.read()
             return len(reader.csi)
 
-        (ours_s, ours), (theirs_s, count) = seconds(partial(decode, path)), seconds(theirs)
+        (ours_s, ours), (theirs_s, count), (whole_s, _) = race(
+            partial(decode, path), theirs, partial(csibreath.read, path)
+        )
         assert ours == count
-        whole_s, _ = seconds(partial(csibreath.read, path))
         note = f"{count:,} packets; {theirs_s / whole_s:.1f} for the whole of `read`"
         row(f"Decode {hardware}", "csiread", ours_s, theirs_s, note)
 
@@ -77,24 +76,28 @@ def kernels(_):
     rng = np.random.default_rng(0)
     arc = np.exp(1j * np.sin(2 * np.pi * 0.3 * np.arange(1200) / 100))[:, None]
     ratio = (arc * rng.normal(size=30) + rng.normal(0, 0.4, (1200, 30, 2)) @ [1, 2j]).astype("c8")
-    ours_s, (_, ours) = seconds(lambda: best_projections(ratio, 100, (10, 37), 100 / 8192, 100))
-    theirs_s, (_, theirs) = seconds(lambda: farsense.best_projections(ratio))
+    (ours_s, (_, ours)), (theirs_s, (_, theirs)) = race(
+        lambda: best_projections(ratio, 100, (10, 37), 100 / 8192, 100),
+        lambda: farsense.best_projections(ratio),
+    )
     np.testing.assert_allclose(ours, theirs, rtol=1e-3)
     row("FarSense's projection search", "an FFT for each candidate", ours_s, theirs_s)
 
     waves = np.sin(2 * np.pi * np.outer(np.arange(599) / 20, [13, 17, 21]) / 60)
     signals = waves @ rng.normal(size=(3, 60)) + rng.normal(0, 0.1, (599, 60))
     tensor, start = tensorbeat.hankel_tensor(signals), leading_factors(signals, 6)
-    ours_s, ours = seconds(lambda: hankel_cp(signals, start, 20))
-    theirs_s, theirs = seconds(
-        lambda: parafac(tensor, 6, 20, init=(np.ones(6), [f.copy() for f in start]), tol=0)
+    (ours_s, ours), (theirs_s, theirs) = race(
+        lambda: hankel_cp(signals, start, 20),
+        lambda: parafac(tensor, 6, 20, init=(np.ones(6), [f.copy() for f in start]), tol=0),
     )
     np.testing.assert_allclose(ours[0], theirs.factors[0], atol=1e-4)
     row("TensorBeat's CP-ALS, 20 iterations", "TensorLy", ours_s, theirs_s)
 
     values = np.sort(rng.integers(4, size=500) + rng.normal(0, 0.1, 500))
-    ours_s, ours = seconds(lambda: dbscan(values, 0.1, 20))
-    theirs_s, theirs = seconds(lambda: DBSCAN(0.1, min_samples=20).fit_predict(values[:, None]))
+    (ours_s, ours), (theirs_s, theirs) = race(
+        lambda: dbscan(values, 0.1, 20),
+        lambda: DBSCAN(0.1, min_samples=20).fit_predict(values[:, None]),
+    )
     np.testing.assert_array_equal(ours, theirs)
     row("WiPhone's clustering, 500 packets", "scikit-learn", ours_s, theirs_s)
 
@@ -102,8 +105,9 @@ def kernels(_):
         ("three people", paper_bedroom(3)),
         ("two moving", paper_bedroom(2, True)),
     ):
-        ours_s, ours = seconds(partial(plan, bedroom))
-        theirs_s, theirs = seconds(partial(fresnel.objective, bedroom))
+        (ours_s, ours), (theirs_s, theirs) = race(
+            partial(plan, bedroom), partial(fresnel.objective, bedroom)
+        )
         np.testing.assert_allclose(ours.objective, theirs, rtol=1e-3)
         row(f"The planner, {name}", "the equations in NumPy", ours_s, theirs_s)
 
@@ -113,9 +117,9 @@ def multisense(_):
     recording, method = record(room), catalogue.load("multisense")
     window = Window(recording.time, recording.csi, recording.frequency, 0, 30)
     links, search = recording.csi.reshape(len(window.time), 30, 9), method.search
-    ours_s, ours = seconds(lambda: method.model_copy(deep=True).estimate(window, 2))
-    theirs_s, theirs = seconds(
-        lambda: multisense_segment.patterns(links, 200, 2, search.population, search.generations)
+    (ours_s, ours), (theirs_s, theirs) = race(
+        lambda: method.model_copy(deep=True).estimate(window, 2),
+        lambda: multisense_segment.patterns(links, 200, 2, search.population, search.generations),
     )
     peaks = np.sort(np.abs(np.fft.rfft(theirs, 120_000, axis=0))[60:400].argmax(axis=0) + 60) / 10
     rates = np.sort([breath.rate_bpm for breath in ours]).round(1)
@@ -130,11 +134,12 @@ def multisense(_):
 
 def methods(folder):
     path = written(folder, "intel5300", 300)
-    decoding_s, _ = seconds(partial(decode, path))
     for name in choices("method"):
         method = catalogue.load(name)
         persons = None if name == "subspace" else min(2, method.needs.most_persons or 2)
-        took_s, _ = seconds(partial(csibreath.estimate, path, name, persons))
+        (took_s, _), (decoding_s, _) = race(
+            partial(csibreath.estimate, path, name, persons), partial(decode, path), budget_s=5
+        )
         row(
             f"`{name}` from a file",
             "real time",

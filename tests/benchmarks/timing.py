@@ -1,15 +1,19 @@
 import time
 
 
-def seconds(work, budget_s=1.0):
-    """The best time of as many calls as fit the budget, and the result."""
-    best_s, spent_s, calls = float("inf"), 0.0, 0
-    while calls < (2 if spent_s < 10 else 1) or spent_s < budget_s:
-        started = time.perf_counter()
-        result = work()
-        took_s = time.perf_counter() - started
-        best_s, spent_s, calls = min(best_s, took_s), spent_s + took_s, calls + 1
-    return best_s, result
+def race(*works, budget_s=3.0):
+    """Each work's best time and its result. They take turns, so that they meet the same load."""
+    best_s, results = [float("inf")] * len(works), [None] * len(works)
+    began, rounds = time.perf_counter(), 0
+    while rounds < 2 or time.perf_counter() - began < budget_s:
+        rounds += 1
+        for at, work in enumerate(works):
+            turn_began, calls = time.perf_counter(), 0
+            while not calls or time.perf_counter() - turn_began < 0.1:
+                started, calls = time.perf_counter(), calls + 1
+                results[at] = work()
+                best_s[at] = min(best_s[at], time.perf_counter() - started)
+    return list(zip(best_s, results, strict=True))
 
 
 def row(name, beside, ours_s, theirs_s, note=""):
