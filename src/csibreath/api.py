@@ -103,6 +103,6 @@ def estimate(
 
     pipeline = Pipeline(stream.radio, chosen, count, windows)
     tables = Tables(Path(label).name)
-    for reading in pipeline.run(stream.chunks()):
+    for reading in pipeline.run(stream.chunks(), read_ahead=True):
         tables.add(reading)
     return tables.result(pipeline.events, dict(stream.faults + pipeline.faults))

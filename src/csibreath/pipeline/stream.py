@@ -12,6 +12,7 @@ from csibreath.breath import STATES, WAVEFORM_RATE_HZ, Breath, Event, Reading, W
 from csibreath.dsp.grid import respace
 from csibreath.errors import CsibreathError, InputError
 from csibreath.methods.base import Method
+from csibreath.pipeline.ahead import ahead
 from csibreath.pipeline.events import Events
 from csibreath.pipeline.identity import Identities
 from csibreath.pipeline.repair import Repair
@@ -50,21 +51,30 @@ class Pipeline:
     def events(self) -> list[Event]:
         return self._events.events
 
-    def run(self, chunks: Iterable[Packets]) -> Iterator[Reading]:
-        for chunk in chunks:
-            yield from self.feed(chunk)
+    def run(self, chunks: Iterable[Packets], read_ahead: bool = False) -> Iterator[Reading]:
+        """With ``read_ahead``, another thread fetches and repairs the next chunks."""
+        repaired = (self._repaired(chunk) for chunk in chunks if len(chunk.time))
+        for chunk in ahead(repaired) if read_ahead else repaired:
+            yield from self._advance(*chunk)
         yield from self.finish()
 
     def feed(self, packets: Packets) -> Iterator[Reading]:
         """The readings of the windows that these packets complete."""
         if len(packets.time):
-            self._now_s = float(packets.time[-1])
-            self._packets += len(packets.time)
-            for cut in self._windower.feed(self._repair.feed(packets), self._now_s):
-                if self._skip():
-                    self._skipped += 1
-                else:
-                    yield self._read(cut)
+            yield from self._advance(*self._repaired(packets))
+
+    def _repaired(self, packets: Packets) -> tuple[Packets, float]:
+        """Time passes even where every packet is dropped."""
+        self._packets += len(packets.time)
+        return self._repair.feed(packets), float(packets.time[-1])
+
+    def _advance(self, packets: Packets, now_s: float) -> Iterator[Reading]:
+        self._now_s = now_s
+        for cut in self._windower.feed(packets, now_s):
+            if self._skip():
+                self._skipped += 1
+            else:
+                yield self._read(cut)
 
     def finish(self) -> Iterator[Reading]:
         last_interval_s = min(self._now_s / max(1, self._packets - 1), 1.0)

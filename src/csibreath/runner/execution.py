@@ -124,7 +124,7 @@ def _analyse(
             asked = time.perf_counter()
 
     started, done_s = time.perf_counter(), 0.0
-    for reading in pipeline.run(chunks()):
+    for reading in pipeline.run(chunks(), read_ahead=not simulated):
         readings.append(reading)
         advance(reading.end_s - done_s)
         done_s = reading.end_s
