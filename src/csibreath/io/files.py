@@ -129,3 +129,9 @@ def atomic(path: Path) -> Iterator[IO[bytes]]:
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
+
+
+def write(path: Path, content: bytes) -> Path:
+    with atomic(path) as file:
+        file.write(content)
+    return path

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from csibreath.errors import InputError
-from csibreath.io.files import atomic, blamed_on
+from csibreath.io.files import blamed_on, write
 from csibreath.io.tables import read_text
 from csibreath.truth import Person, Truth
 
@@ -30,8 +30,7 @@ def write_truth(path: Path, truth: Truth) -> None:
         }
         for person in truth
     ]
-    with atomic(path) as file:
-        file.write(json.dumps({"format_version": FORMAT_VERSION, "people": people}).encode())
+    write(path, json.dumps({"format_version": FORMAT_VERSION, "people": people}).encode())
 
 
 def read_truth(path: Path) -> Truth:

@@ -16,7 +16,8 @@ from csibreath.runner.arguments import quote, split
 from csibreath.runner.campaign.sweep import Sweep
 from csibreath.runner.composing import Task, launch
 from csibreath.runner.config import Live, check
-from csibreath.runner.job import run_job, terminate_as_interrupt
+from csibreath.runner.interrupts import terminate_as_interrupt
+from csibreath.runner.job import run_job
 from csibreath.runner.watching.session import watch
 from csibreath.simulation.scene import Scene
 from csibreath.simulation.stream import start_trial

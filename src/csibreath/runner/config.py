@@ -102,10 +102,12 @@ class Config:
         return self.options.window.hop or self.window_s
 
 
+def plain(node: DictConfig) -> dict[str, Any]:
+    return cast(dict[str, Any], OmegaConf.to_container(node, resolve=True, throw_on_missing=True))
+
+
 def check(composed: DictConfig) -> Config:
-    values = cast(
-        dict[str, Any], OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)
-    )
+    values = plain(composed)
     groups = {}
     for group in ("hardware", "method", "scenario"):
         if not isinstance(values.get(group), dict) or "name" not in values[group]:

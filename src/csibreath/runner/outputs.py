@@ -15,7 +15,7 @@ from omegaconf import OmegaConf
 from csibreath import __version__
 from csibreath.errors import InputError
 from csibreath.evaluation.metrics import pool
-from csibreath.io.files import atomic
+from csibreath.io.files import write
 from csibreath.runner.arguments import escape_interpolation
 from csibreath.runner.execution import Analysed, Outcome
 
@@ -49,12 +49,6 @@ def write_results(folder: Path, outcome: Outcome) -> list[Path]:
     contents["config.yaml"] = OmegaConf.to_yaml(_literal(outcome.config.values))
     contents["summary.json"] = json.dumps(summary(outcome), indent=2, allow_nan=False) + "\n"
     return [write(folder / name, text.encode(errors="replace")) for name, text in contents.items()]
-
-
-def write(path: Path, content: bytes) -> Path:
-    with atomic(path) as file:
-        file.write(content)
-    return path
 
 
 def to_csv(table: pd.DataFrame) -> str:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from omegaconf import OmegaConf
 
 from csibreath.errors import ConfigError
-from csibreath.io.files import atomic
+from csibreath.io.files import write
 from csibreath.placement.planner import Bedroom, Plan, cosines, paper_bedroom, plan
 from csibreath.placement.scenario import as_scenario
 from csibreath.runner.drawing import colour, png
@@ -34,8 +34,7 @@ def run_plan(folder: Path, persons: int | None, moving: bool, changes: dict[str,
         folder / "plan.png": draw(bedroom, best),
     }
     for path, content in contents.items():
-        with atomic(path) as file:
-            file.write(content)
+        write(path, content)
     command = ["csibreath", "run", str(scenario), "method=fresnel"]
     if bedroom.carrier_hz != usual.carrier_hz:
         command.append(f"hardware.carrier_hz={bedroom.carrier_hz:.0f}")

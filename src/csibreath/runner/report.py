@@ -8,9 +8,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from csibreath import __version__
 from csibreath.faults import describe
+from csibreath.io.files import write
 from csibreath.runner import digest, figures
 from csibreath.runner.execution import Analysed, Outcome
-from csibreath.runner.outputs import write
 
 _MOST_RECORDINGS, _MOST_TRIALS = 48, 2  # trials of one scene all look alike
 _MOST_ROWS = 300

@@ -5,14 +5,17 @@ import json
 import re
 import time
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from csibreath import __version__
+from csibreath.errors import CsibreathError
+from csibreath.runner import terminal
 from csibreath.runner.config import Config
 from csibreath.runner.execution import Outcome
 from csibreath.runner.outputs import FORMAT_VERSION
-from csibreath.runner.store import Store
+from csibreath.runner.store import Store, runs_link
 from csibreath.runner.upkeep import PROCESS_TAG, this_process
 
 _LONGEST_VALUE = 6000
@@ -118,3 +121,29 @@ def _series(outcome: Outcome) -> Iterator[tuple[str, float, int]]:
             ):
                 yield f"{bpm}/person_{number}", float(value), steps[start]
         first += len(steps)
+
+
+def announce(run: TrackedRun) -> None:
+    where = where_to_look(run.store, run.experiment_id)
+    terminal.say(f"MLflow: run {run.id} in {run.store}; see it {where}")
+
+
+def reason_for(error: BaseException) -> str:
+    return str(error) if isinstance(error, CsibreathError) else repr(error)
+
+
+def where_to_look(store: Store, experiment_id: str) -> str:
+    if store.uri.startswith("http"):
+        return f"at {runs_link(str(store), experiment_id)}"
+    return f"with `csibreath ui{'' if store == Store.at(None) else ' --uri URI'}`"
+
+
+@contextmanager
+def best_effort(uri: str | None, consequence: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        store = Store.at(uri)
+        terminal.warn(
+            f"logging to MLflow at {store} failed ({store.first_line(error)}); {consequence}"
+        )

@@ -12,6 +12,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 
 from csibreath.errors import CsibreathError
+from csibreath.runner.interrupts import terminate_as_interrupt
 from csibreath.runner.store import QUIET_ENVIRONMENT, Store, runs_link
 from csibreath.runner.upkeep import close_abandoned
 
@@ -30,8 +31,7 @@ def serve(uri: str | None, port: int | None) -> None:
         return
     port = _free_port(port)
     print(f"Starting MLflow on {store} ...", flush=True)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with tempfile.TemporaryFile() as log, suppress(KeyboardInterrupt):
+    with terminate_as_interrupt(), tempfile.TemporaryFile() as log, suppress(KeyboardInterrupt):
         server = subprocess.Popen(
             [
                 *(sys.executable, "-m", "mlflow", "server", "--backend-store-uri", store.uri),

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csibreath.arrays import Bytes, Ints
+from csibreath.io.esp32.lists import TOKENS, is_separator, read_list
 from csibreath.jit import int64, kernel, step
 
 MOST_FIELDS = 30
@@ -23,16 +24,11 @@ _EARLIEST_MS = 10**11
 _ANCHOR = np.frombuffer(b"CSI_DATA", dtype=np.uint8)
 _BASE64 = np.full(256, -1, dtype=np.int64)
 _BASE64[list(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/")] = range(64)
-_LF, _CR, _TAB, _SPACE, _QUOTE, _COMMA, _SEMICOLON, _BAR = b'\n\r\t ",;|'
+_LF, _CR, _SPACE, _QUOTE = b'\n\r "'
 _MINUS, _ZERO, _NINE, _COLON, _OPEN, _CLOSE = b"-09:[]"
 
 # What a line turned out to be.
 _ROW, _OTHER, _DAMAGED = range(3)
-# What a byte in a list can do.
-_ENDS_NUMBER, _ENDS_LIST, _BAD_NUMBER = 1, 2, 4
-_TOKENS = 128  # bytes at a time
-_Reading = tuple[np.uint16, bool, bool]
-"""Of a number, backwards: its value so far, whether the last byte was still a digit, its sign."""
 
 
 class Rows(NamedTuple):
@@ -59,7 +55,7 @@ def _parse(text: Bytes) -> tuple[Ints, Ints, Ints, Ints, int, int, bool]:
     columns = np.empty(most, dtype=np.int64)
     starts = np.zeros(most + 1, dtype=np.int64)
     values = np.empty(len(text) + 1, dtype=np.int16)
-    tokens = np.empty((2, _TOKENS), dtype=np.int16)
+    tokens = np.empty((2, TOKENS), dtype=np.int16)
     rows = other = damaged = at = 0
     outcome = _OTHER
     while at < len(text):
@@ -110,11 +106,6 @@ def _next_anchor(text: Bytes, at: int) -> int:
 
 
 @step
-def _is_separator(byte: int) -> bool:
-    return (byte == _COMMA) | (byte == _SEMICOLON) | (byte == _TAB) | (byte == _BAR)
-
-
-@step
 def _tagged_row(
     text: Bytes, at: int, fields: Ints, values: Ints, start: int, tokens: Ints
 ) -> tuple[int, int, int, int]:
@@ -123,7 +114,7 @@ def _tagged_row(
     while text[at] == _QUOTE or text[at] == _SPACE:
         at += 1
     separator = text[at]
-    if not _is_separator(separator):
+    if not is_separator(separator):
         return _OTHER, at, 0, start  # a header, whose last column has this name
     has_mac = False
     for column in range(1, MOST_FIELDS):
@@ -131,7 +122,7 @@ def _tagged_row(
         while text[at] == _QUOTE or text[at] == _SPACE:
             at += 1
         if text[at] == _OPEN:
-            at, stop = _list(text, at + 1, values, start, tokens)
+            at, stop = read_list(text, at + 1, values, start, tokens)
             sound = has_mac and stop > start and text[at] == _CLOSE
             return _ROW if sound else _DAMAGED, at, column + 1, stop
         if column == MOST_FIELDS - 1:
@@ -173,54 +164,6 @@ def _field(text: Bytes, at: int, stop: int) -> int:
 
 
 @step
-def _list(text: Bytes, at: int, values: Ints, stop: int, tokens: Ints) -> tuple[int, int]:
-    """Read numbers up to the first byte that cannot belong to a list of them.
-
-    No branch depends on a number's length, which a processor cannot foresee.
-    """
-    while True:
-        _tokenise(text[at - 6 : at + _TOKENS], tokens[0], tokens[1])
-        for offset in range(_TOKENS):
-            values[np.uint64(stop)], flags = tokens[0, offset], tokens[1, offset]
-            stop += flags & _ENDS_NUMBER
-            if flags & _ENDS_LIST:
-                return at + offset - (flags & _BAD_NUMBER != 0), stop
-        at += _TOKENS
-
-
-@step
-def _tokenise(text: Bytes, numbers: Ints, flags: Ints) -> None:
-    """For each byte after the first six: the number before it, and what it ends."""
-    for at in range(len(text) - 6):
-        state = _further((np.uint16(0), True, False), text[at + 5], 1)
-        _, after_digit, after_minus = state
-        state = _further(_further(state, text[at + 4], 10), text[at + 3], 100)
-        state = _further(_further(state, text[at + 2], 1000), text[at + 1], 10_000)
-        overflows = state[1] & (text[at + 1] > _ZERO + 3) | (state[0] >= np.uint16(2**15))
-        value, too_long, negative = _further(state, text[at], 0)
-        numbers[at] = np.uint16(-value) if negative else value
-        byte = text[at + 6]
-        is_digit, is_sign = _is_digit(byte), (byte == _MINUS) & (not after_digit)
-        fits = is_digit | is_sign | (byte == _SPACE) | (byte == _QUOTE) | _is_separator(byte)
-        bad = overflows | too_long | after_minus & (not is_digit)
-        ends = (after_digit & (not is_digit)) * _ENDS_NUMBER + (bad | (not fits)) * _ENDS_LIST
-        flags[at] = ends + bad * _BAD_NUMBER
-
-
-@step
-def _further(state: _Reading, byte: int, weight: int) -> _Reading:
-    value, inside, negative = state
-    counts = inside & _is_digit(byte)
-    added = np.uint16(weight * (byte - _ZERO)) if counts else np.uint16(0)
-    return np.uint16(value + added), counts, negative | inside & (byte == _MINUS)
-
-
-@step
-def _is_digit(byte: int) -> bool:
-    return bool(np.uint8(byte - _ZERO) < np.uint8(10))
-
-
-@step
 def _base64(text: Bytes, at: int, values: Ints, stop: int) -> tuple[int, int]:
     word = bits = 0
     while _BASE64[text[at]] >= 0 and not _is_anchor(text, at):
@@ -245,10 +188,10 @@ def _bare_row(
             at += 1
         fields[0] = _field(text, first, at)
         at += text[at] == _QUOTE
-        if fields[0] < 0 or not (_is_separator(text[at]) or text[at] == _SPACE):
+        if fields[0] < 0 or not (is_separator(text[at]) or text[at] == _SPACE):
             break
         if fields[0] >= _EARLIEST_MS:
-            at, stop = _list(text, at + 1, values, start, tokens)
+            at, stop = read_list(text, at + 1, values, start, tokens)
             sound = stop - start == BARE_VALUES and (text[at] == _LF or text[at] == _CR)
             return _ROW if sound else _DAMAGED, stop
         at += 1

@@ -8,8 +8,9 @@ import numpy as np
 
 from csibreath.arrays import Complexes, Floats
 from csibreath.methods.subspace import sources
-from csibreath.methods.subspace.directions import Directions, moving_part
+from csibreath.methods.subspace.directions import Directions
 from csibreath.methods.subspace.evidence import Peak, find_peaks
+from csibreath.methods.subspace.filters import moving_part
 from csibreath.methods.subspace.rhythm import Rhythm, follow, ridges
 
 _SOUGHT = 3

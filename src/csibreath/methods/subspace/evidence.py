@@ -8,7 +8,7 @@ import scipy
 
 from csibreath.arrays import Complexes, Floats
 from csibreath.dsp.filters import column_medians
-from csibreath.methods.subspace.directions import RATE_HZ
+from csibreath.methods.subspace.filters import RATE_HZ
 
 STEP_BPM = 0.25
 BPM = np.arange(3, 70 + STEP_BPM / 2, STEP_BPM)

@@ -11,7 +11,8 @@ from csibreath.dsp.grid import respace
 from csibreath.methods.base import Method, Needs, varies
 from csibreath.methods.subspace import reading
 from csibreath.methods.subspace.candidates import find_candidates
-from csibreath.methods.subspace.directions import RATE_HZ, Directions, dct, find_directions
+from csibreath.methods.subspace.directions import Directions, find_directions
+from csibreath.methods.subspace.filters import RATE_HZ, dct
 from csibreath.methods.subspace.history import RATE_HZ as HISTORY_RATE_HZ
 from csibreath.methods.subspace.history import History, Past, steps_since_shift
 from csibreath.methods.subspace.roll import Roll, signatures

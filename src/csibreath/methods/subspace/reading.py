@@ -12,8 +12,8 @@ from csibreath.breath import State
 from csibreath.dsp.grid import runs
 from csibreath.dsp.periodicity import refine_peak
 from csibreath.methods.subspace.candidates import Candidate
-from csibreath.methods.subspace.directions import RATE_HZ, band_pass, blur
 from csibreath.methods.subspace.evidence import BPM, STEP_BPM, spectrogram
+from csibreath.methods.subspace.filters import RATE_HZ, band_pass, blur
 from csibreath.methods.subspace.rhythm import Rhythm, follow
 
 _FADING, _SILENT = 0.58, 0.36  # of the usual depth: at the ends of a pause, and within it

@@ -8,8 +8,8 @@ from csibreath.arrays import Complexes, Floats, Ints
 from csibreath.dsp.circle import cos_sin
 from csibreath.dsp.filters import column_medians
 from csibreath.jit import kernel, vectorised
-from csibreath.methods.subspace.directions import RATE_HZ
 from csibreath.methods.subspace.evidence import BPM, spectrogram
+from csibreath.methods.subspace.filters import RATE_HZ
 
 _SEGMENT_S, _HOP_S = 16.0, 2.0
 _THINNING = 2

@@ -7,13 +7,7 @@ from csibreath.dsp.filters import column_medians
 from csibreath.dsp.joint import joint_rotation
 from csibreath.dsp.spectra import highest_peaks
 from csibreath.jit import kernel
-from csibreath.methods.subspace.directions import (
-    MOVING_BPM,
-    RATE_HZ,
-    Directions,
-    moving_part,
-    wide_blur,
-)
+from csibreath.methods.subspace.directions import Directions
 from csibreath.methods.subspace.evidence import (
     BPM,
     SEGMENT_S,
@@ -22,6 +16,7 @@ from csibreath.methods.subspace.evidence import (
     noise_shape,
     spectrogram,
 )
+from csibreath.methods.subspace.filters import MOVING_BPM, RATE_HZ, moving_part, wide_blur
 from csibreath.methods.subspace.rhythm import follow, ridges
 
 _WHITENING_LOAD = 0.02  # of the strongest direction's power: weaker ones are not raised to it

@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from csibreath.errors import CsibreathError
+from csibreath.io.files import write
 from csibreath.runner import terminal
 from csibreath.runner.campaign import charts, tables
 from csibreath.runner.campaign.results import Scored, load_results
-from csibreath.runner.outputs import make_folder, write
+from csibreath.runner.outputs import make_folder
 from csibreath.runner.report import render
 from csibreath.runner.store import Store
 from csibreath.runner.upkeep import close_abandoned

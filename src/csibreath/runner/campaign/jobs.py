@@ -10,15 +10,15 @@ from typing import Literal
 from omegaconf import DictConfig
 
 from csibreath.errors import CsibreathError, IncompatibleError
+from csibreath.io.files import write
 from csibreath.runner.campaign.identity import job_key
 from csibreath.runner.campaign.ledger import JOB_TAG, PARENT_TAG, ROLE_TAG, Parent
 from csibreath.runner.config import Config, check
 from csibreath.runner.execution import execute
-from csibreath.runner.job import best_effort, reason_for
-from csibreath.runner.outputs import make_folder, write, write_results
+from csibreath.runner.outputs import make_folder, write_results
 from csibreath.runner.report import write_report
 from csibreath.runner.sources import gather
-from csibreath.runner.tracking import TrackedRun
+from csibreath.runner.tracking import TrackedRun, best_effort, reason_for
 
 
 @dataclass

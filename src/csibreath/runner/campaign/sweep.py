@@ -9,24 +9,24 @@ import uuid
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, cast
 
 import pandas as pd
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig
 
 from csibreath.errors import CsibreathError
+from csibreath.io.files import write
 from csibreath.runner import terminal
 from csibreath.runner.campaign import comparison, identity
 from csibreath.runner.campaign.jobs import Record, run_member
 from csibreath.runner.campaign.ledger import Parent
 from csibreath.runner.campaign.results import load_results
 from csibreath.runner.composing import allow_imports, compose_one
-from csibreath.runner.config import Campaign, Tracking, without_password
+from csibreath.runner.config import Campaign, Tracking, plain, without_password
 from csibreath.runner.digest import show
-from csibreath.runner.job import best_effort, where_to_look
-from csibreath.runner.outputs import make_folder, write
+from csibreath.runner.outputs import make_folder
+from csibreath.runner.tracking import best_effort, where_to_look
 
 _POLL_S = 0.2
 _HEADLINE = ("detection_rate", "mae_bpm", "coverage", "correlation", "false_reading_rate")
@@ -74,8 +74,8 @@ class Sweep:
     @staticmethod
     def begin(master: DictConfig, words: list[str], import_from: tuple[str, ...]) -> "Sweep":
         hydra = master.hydra
-        tracking = Tracking.check(_plain(master.tracking), "tracking")
-        campaign = Campaign.check(_plain(master.campaign), "campaign")
+        tracking = Tracking.check(plain(master.tracking), "tracking")
+        campaign = Campaign.check(plain(master.campaign), "campaign")
         listed = [f"{key}={value}" for key, value in (hydra.sweeper.get("params") or {}).items()]
         parsed = OverridesParser.create().parse_overrides([*listed, *hydra.overrides.task])
         sweeps = [o for o in {o.key_or_group: o for o in parsed}.values() if o.is_sweep_override()]
@@ -184,10 +184,6 @@ class Sweep:
         finally:
             client.set_terminated(parent.id, status)
         terminal.say(f"MLflow: see the sweep {where_to_look(parent.store, parent.experiment_id)}")
-
-
-def _plain(node: DictConfig) -> dict[str, Any]:
-    return cast(dict[str, Any], OmegaConf.to_container(node, resolve=True))
 
 
 def _key(override: str) -> str:

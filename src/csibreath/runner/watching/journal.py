@@ -7,8 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 from csibreath.breath import Event, Reading
+from csibreath.io.files import write
 from csibreath.result import WAVEFORM_COLUMNS, WINDOW_COLUMNS, Result, Tables
-from csibreath.runner.outputs import to_csv, write
+from csibreath.runner.outputs import to_csv
 
 _EVERY_S = 0.5
 _GROWING = {"windows": WINDOW_COLUMNS, "waveforms": WAVEFORM_COLUMNS}

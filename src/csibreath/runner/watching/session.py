@@ -1,10 +1,9 @@
 """A live run from its first byte to its report."""
 
 import itertools
-import signal
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from csibreath.breath import Reading
@@ -22,10 +21,11 @@ from csibreath.pipeline.stream import Pipeline, require_length
 from csibreath.runner import terminal
 from csibreath.runner.config import Config, Live
 from csibreath.runner.execution import Analysed, Outcome, extend_excerpt
-from csibreath.runner.job import reason_for
-from csibreath.runner.outputs import make_folder, write_results
-from csibreath.runner.report import write_report
+from csibreath.runner.interrupts import stopping
+from csibreath.runner.job import deliver
+from csibreath.runner.outputs import make_folder
 from csibreath.runner.sources import Item, Work, given_truth, persons_for
+from csibreath.runner.tracking import reason_for
 from csibreath.runner.watching.display import showing
 from csibreath.runner.watching.journal import Journal
 from csibreath.runner.watching.tracker import Tracker
@@ -48,7 +48,7 @@ def watch(config: Config, scenario: Live, output: Path | None) -> None:
         saved = next(folder / name for name in names if not (folder / name).exists())
         spool = stack.enter_context(closing(Spool(transport, saved, scenario.idle_s)))
         status.backlog_s = spool.backlog_s
-        interrupted = stack.enter_context(_stopped_by_signals(spool))
+        interrupted = stack.enter_context(stopping(spool.stop))
         terminal.say(f"Listening on {transport.name}, saving to {saved}. Ctrl-C ends the run.")
         if link:
             terminal.say(f"Page: {link}")
@@ -72,31 +72,9 @@ def watch(config: Config, scenario: Live, output: Path | None) -> None:
     work = Work(simulated=False, items=[recording.item])
     work.note_input(saved)
     outcome = Outcome(config, work, [recording])
-    files = write_results(folder, outcome)
-    files += write_report(folder, outcome)
-    terminal.print_summary(outcome)
-    terminal.say(f"\nReport: {(folder / 'report.html').absolute()}")
+    files = deliver(outcome, folder)
     if tracker:
         tracker.finish(outcome, folder, files)
-
-
-@contextmanager
-def _stopped_by_signals(spool: Spool) -> Iterator[list[int]]:
-    """The first signal ends the stream in order, and a second one breaks off."""
-    received: list[int] = []
-
-    def handle(number: int, _: object) -> None:
-        received.append(number)
-        spool.stop.set()
-        if len(received) > 1:
-            raise KeyboardInterrupt
-
-    before = {number: signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield received
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 def _analyse(

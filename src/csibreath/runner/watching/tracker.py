@@ -9,9 +9,8 @@ from csibreath.breath import Reading
 from csibreath.runner import terminal
 from csibreath.runner.config import Config
 from csibreath.runner.execution import Outcome
-from csibreath.runner.job import announce, best_effort
 from csibreath.runner.store import Store
-from csibreath.runner.tracking import TrackedRun
+from csibreath.runner.tracking import TrackedRun, announce, best_effort
 
 _EVERY_S = 2.0
 _MOST_WAITING = 20_000  # windows; any beyond them are logged when the run ends
