@@ -25,7 +25,7 @@ bench: .venv/.dev  ## Measure speed and accuracy beside other implementations
 install: .venv/.dev  ## Set up .venv, with the development tools
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -39,6 +39,7 @@ constraints: $(BIN)/uv  ## Pin every dependency again after a change to pyprojec
 
 clean:
 	rm -rf .venv .mypy_cache .ruff_cache .pytest_cache .import_linter_cache
+	find src tests -name __pycache__ -prune -exec rm -r {} +
 
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "csibreath needs Python 3.11 or later: run make PYTHON=python3.11")'

@@ -8,6 +8,7 @@ os.environ.pop("MLFLOW_TRACKING_URI", None)
 
 import re  # noqa: E402
 import shutil  # noqa: E402
+import socket  # noqa: E402
 from typing import NamedTuple  # noqa: E402
 
 import pytest  # noqa: E402
@@ -36,6 +37,30 @@ def cli(tmp_path, monkeypatch, capsys):
         return Finished(code, out, re.sub(r"Compiling .*\n", "", err))
 
     return run
+
+
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    from csibreath.runner.store import Store
+
+    store = Store.at(str(tmp_path_factory.mktemp("store")))
+    store.connect()
+    return store.database
+
+
+@pytest.fixture
+def ready_store(tmp_path, empty_database):
+    """mlruns/ with MLflow's tables made already, which takes longer than most runs here."""
+    (tmp_path / "mlruns").mkdir()
+    shutil.copy(empty_database, tmp_path / "mlruns")
+
+
+@pytest.fixture
+def deaf_port():
+    """Ours, and not listening."""
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        yield deaf.getsockname()[1]
 
 
 @pytest.fixture

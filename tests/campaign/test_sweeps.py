@@ -26,7 +26,7 @@ def family(uri="mlruns"):
 
 
 @pytest.mark.parametrize("name", choices("experiment"))
-def test_every_campaign_runs_at_its_quick_size(cli, name):
+def test_every_campaign_runs_at_its_quick_size(cli, ready_store, name):
     if "${data:" in (ROOT / "experiments" / f"{name}.yaml").read_text():
         real("manikin")
     finished = cli("run", f"experiment={name}", "quick=true", "output=out")
@@ -35,7 +35,7 @@ def test_every_campaign_runs_at_its_quick_size(cli, name):
     assert "detection_rate" in set(pd.read_csv("out/comparison.csv")["metric"])
 
 
-def test_failed_and_impossible_jobs_are_listed_and_only_the_failed_run_again(cli):
+def test_failed_and_impossible_jobs_are_listed_and_only_the_failed_run_again(cli, ready_store):
     cli("simulate", "a.txt", "hardware=esp32", *TINY)
     sweep = ("run", "-m", "scenario=recording", "scenario.path=b.txt,a.txt", "method=farsense,tvs")
     first = cli(*sweep, "truth=15")
@@ -52,7 +52,7 @@ def test_failed_and_impossible_jobs_are_listed_and_only_the_failed_run_again(cli
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
-def test_a_sweep_that_is_stopped_and_started_again_has_each_job_once(cli, number):
+def test_a_sweep_that_is_stopped_and_started_again_has_each_job_once(cli, ready_store, number):
     sweep = ("run", "-m", "seed=range(6)", "method=tvs", *TINY)
     with started(*sweep) as run:
         line_with(run, "[2/6]")

@@ -10,8 +10,10 @@ from sklearn.cluster import DBSCAN
 from tensorly.decomposition import parafac
 
 from csibreath.dsp import genetic
+from csibreath.dsp.circle import cos_sin
 from csibreath.dsp.dbscan import dbscan, first_knee, mean_sorted_distances
 from csibreath.dsp.dtw import dtw_distance
+from csibreath.dsp.filters import column_medians
 from csibreath.dsp.gain import gain_steps_db
 from csibreath.dsp.hampel import hampel
 from csibreath.dsp.hankel_cp import hankel_cp, leading_factors
@@ -208,3 +210,16 @@ def test_gain_steps_are_undone_and_noise_is_not_taken_for_them():
     gain_db = 0.95 * np.rint(rng.uniform(-0.5, 0.5, 600) - power_db / 0.95)
     assert np.ptp(gain_steps_db(power_db + gain_db) - gain_db) < 0.1
     assert not gain_steps_db(rng.normal(0, 3, 600)).any()
+
+
+def test_cosine_and_sine_equal_numpys():
+    angles = np.r_[np.linspace(-7, 7, 1001), np.random.default_rng(0).uniform(-1e4, 1e4, 1000)]
+    found = np.array([cos_sin(angle) for angle in angles]) @ [1, 1j]
+    np.testing.assert_allclose(found, np.exp(1j * angles), atol=1e-8, rtol=0)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (7,), (8, 1), (9, 3, 2)])
+def test_column_medians_equal_numpys_and_leave_their_input_alone(shape):
+    values = np.random.default_rng(0).normal(size=shape)
+    values.flags.writeable = False
+    np.testing.assert_array_equal(column_medians(values), np.median(values, axis=0))

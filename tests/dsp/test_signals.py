@@ -66,9 +66,9 @@ def drifting_channel():
     return (random_csi(0, 30, 3, 2) * turning[:, None, :, None] * common).astype(np.complex64)
 
 
-@pytest.mark.parametrize("chunk", [1, 7, 200])
-def test_quarter_turns_are_undone_on_both_sides(chunk):
-    rng, clean = np.random.default_rng(1), drifting_channel()
+@pytest.mark.parametrize(("chunk", "scale"), [(1, 1), (7, 1e-12), (200, 1e12)])
+def test_quarter_turns_are_undone_on_both_sides(chunk, scale):
+    rng, clean = np.random.default_rng(1), scale * drifting_channel()
     turns = 1j ** rng.integers(4, size=(200, 1, 3, 1)) * (-1) ** rng.integers(
         2, size=(200, 1, 1, 2)
     )

@@ -66,6 +66,13 @@ def test_dead_tones_and_antennas_are_dropped_and_counted(tmp_path):
     assert recording.faults == {"dead_tones": 3, "dead_antennas": 1}
 
 
+def test_a_null_tone_is_dead_whatever_the_signs_of_its_zeros_and_however_long(tmp_path):
+    csi = random_csi(0, 70_000, 3, 1, 1)
+    csi[:, 1] *= 0
+    recording = read_bytes(tmp_path, packed({"csi": csi, "time": np.arange(len(csi)) / 100}))
+    assert recording.faults == {"dead_tones": 1}
+
+
 def test_packets_without_a_clock_ask_for_their_rate(tmp_path):
     path = tmp_path / "still.npz"
     path.write_bytes(packed(arrays(time=np.zeros(40))))

@@ -171,6 +171,19 @@ def test_nexmon_groups_cores_and_streams_and_drops_a_frame_that_lost_one(tmp_pat
     assert recording.faults == {"other_shape_packets": 1}
 
 
+def test_reordered_datagrams_never_mix_two_frames(tmp_path):
+    csi = random_csi(0, 6, 64, 2, 1, limit=20) + 500
+    order = [(0, 0), (0, 1), (1, 1), (1, 0), (2, 0), (3, 0), (2, 1), (3, 1)]
+    order += [(5, 0), (5, 1), (4, 0), (4, 1)]
+    records = [
+        pcap_record(nexmon_frame(csi[n, :, core, 0].copy(), 16 * (n + 1), core), 5000 * arrival)
+        for arrival, (n, core) in enumerate(order)
+    ]
+    recording = read_bytes(tmp_path, pcap_header() + b"".join(records))
+    np.testing.assert_array_equal(recording.csi, csi[[0, 1, 5, 4]][:, TONES_20])
+    assert recording.faults == {"other_shape_packets": 4}
+
+
 def test_an_unknown_chip_is_asked_for_and_not_read_as_zeros(tmp_path):
     csi = random_csi(0, 64, limit=20) + 500
     data = pcap_header() + pcap_record(nexmon_frame(csi, chip=0x1234), 0)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import csibreath
+from csibreath.io.esp32 import lines
 from tests.data import real
 from tests.io.samples import MAC, esp32_row, esp32_values, lltf, random_csi, read_bytes
 
@@ -161,3 +162,17 @@ def test_a_real_log_equals_csiread():
     np.testing.assert_array_equal(
         csibreath.read(path).csi[:, :, 0, 0], oracle.csi[:, np.r_[6:32, 33:59]]
     )
+
+
+@pytest.mark.parametrize(
+    ("last", "value"),
+    [("32767", 32767), ("-32767", -32767), ("-0", 0), ("007", 7)]
+    + [(bad, None) for bad in ("32768", "65537", "100001", "-", "--1", "1-1", "- 1", "1.5")],
+)
+def test_a_number_is_read_whole_or_its_row_is_damaged(last, value):
+    for count in range(60, 70):  # so that it falls on each side of a block's end
+        text = esp32_row("classic", [1] * count + [last], 0).encode()
+        rows = lines.parse(text, len(text))
+        expected = [] if value is None else [1] * count + [value]
+        assert rows.values[: rows.starts[-1]].tolist() == expected
+        assert rows.damaged == (value is None)

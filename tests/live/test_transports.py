@@ -45,7 +45,7 @@ def assert_same_as_file(run, path, **options):
     np.testing.assert_allclose(live["bpm"], filed["bpm"], atol=0.01)
 
 
-def test_tcp_with_a_sender_that_returns_gives_the_files_rates_and_sigterm_ends_it(cli):
+def test_tcp_with_a_sender_that_returns_gives_the_files_rates_and_sigterm_ends_it(cli, ready_store):
     content = real(INTEL).read_bytes()
     with started("run", "tcp://127.0.0.1:0", "output=out", "window.hop=10", "truth=24") as run:
         address = address_of(run)
@@ -149,11 +149,13 @@ def test_datagrams_are_saved_as_a_pcap_that_reads_back(cli, hardware, name):
     assert (recording["format"], recording["faults"]["other_frames"]) == (name, 1)
 
 
-def test_junk_and_a_reboot_are_survived_and_the_capture_outlives_a_kill(cli):
+def test_junk_and_a_reboot_are_survived_and_the_capture_outlives_a_kill(cli, deaf_port):
     content = real(INTEL).read_bytes()
     junk = np.random.default_rng(0).bytes(999)
     sent = content[77:] + junk + content
-    with started("run", "tcp://:0", "output=out", "tracking.uri=http://127.0.0.1:1") as run:
+    with started(
+        "run", "tcp://:0", "output=out", f"tracking.uri=http://127.0.0.1:{deaf_port}"
+    ) as run:
         with connect(address_of(run)) as sender:
             sender.sendall(sent)
         line_with(run, "MLflow does not answer")

@@ -1,4 +1,4 @@
-import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -6,8 +6,11 @@ import pytest
 
 from csibreath.placement.planner import cosines, paper_bedroom, plan
 from csibreath.placement.scenario import as_scenario
+from csibreath.runner.execution import execute
+from csibreath.runner.sources import gather
+from csibreath.simulation.scene import Scene
 from tests.reference import fresnel
-from tests.scenes import outcome
+from tests.scenes import configure
 
 
 @pytest.mark.parametrize(("persons", "moving"), [(1, False), (2, False), (3, False), (2, True)])
@@ -26,13 +29,17 @@ def test_each_sleeper_lies_mid_zone_for_their_own_receiver_and_near_a_boundary_f
 
 def right_rates(bedroom, receivers_m, seed):
     """Whether receiver i gave sleeper i's rate, in a furnished room."""
-    scene = as_scenario(bedroom, receivers_m, "test")
-    overrides = [f"scenario.{key}={json.dumps(scene[key])}" for key in scene if key.endswith("_m")]
-    overrides += [f"scenario.room.size_m={scene['room']['size_m']}", "scenario.rate_gap_bpm=4"]
-    overrides += ["scenario.trials=1", "scenario.duration_s=20", "hardware.packet_rate_hz=25"]
-    [run] = outcome(
-        "method=fresnel", "scenario=bed", "hardware=intel5300_2g4", f"seed={seed}", *overrides
-    ).recordings
+    config = configure(
+        *("method=fresnel", "scenario=bed", "hardware=intel5300_2g4", "hardware.packet_rate_hz=25"),
+        *("scenario.rate_gap_bpm=4", "scenario.trials=1", "scenario.duration_s=20"),
+    )
+    usual, planned = config.values["scenario"], as_scenario(bedroom, receivers_m, "test")
+    places = {key: value for key, value in planned.items() if key.endswith("_m")}
+    scene = Scene.check(usual | places | {"room": usual["room"] | planned["room"]})
+    config = replace(
+        config, scenario=scene, options=config.options.model_copy(update={"seed": seed})
+    )
+    [run] = execute(config, gather(config), lambda _: None).recordings
     return np.abs(run.result.windows["bpm"] - [person.rate_bpm(0, 20) for person in run.truth]) < 1
 
 

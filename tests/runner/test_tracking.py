@@ -1,6 +1,5 @@
 import json
 import signal
-import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -70,13 +69,9 @@ def test_failed_runs_are_marked_with_their_reason(cli, monkeypatch, tmp_path):
     assert not Path("mlruns").exists()
 
 
-def test_a_tracking_failure_loses_nothing(cli, monkeypatch):
+def test_a_tracking_failure_loses_nothing(cli, monkeypatch, deaf_port):
     monkeypatch.setenv("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "0")
-    with socket.socket() as deaf:  # ours, and not listening
-        deaf.bind(("127.0.0.1", 0))
-        finished = cli(
-            *RUN, "output=out", f"tracking.uri=http://me:secret@127.0.0.1:{deaf.getsockname()[1]}"
-        )
+    finished = cli(*RUN, "output=out", f"tracking.uri=http://me:secret@127.0.0.1:{deaf_port}")
     assert finished.code == 0
     assert "the results are safe in out" in finished.err
     assert Path("out/report.html").exists()
