@@ -26,22 +26,39 @@ STOPWATCH = """
 import resource, subprocess, sys, time
 began = time.perf_counter()
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-print(f"{time.perf_counter() - began:.2f} s, {peak / 1024:.0f} MiB")
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
 """
+ONE_KERNEL = """
+import gc, numba
+gc.disable()
+@numba.njit(cache=True)
+def nothing(): pass
+nothing()
+gc.freeze()
+"""
+CSIBREATH = ("-m", "csibreath")
+
+
+def stopwatch(*words, **options):
+    """Seconds, and the peak of memory in MiB."""
+    command = [sys.executable, "-c", STOPWATCH, sys.executable, *words]
+    return tuple(map(float, subprocess.check_output(command, text=True, **options).split()))
 
 
 def measured(*words, **options):
-    """Seconds, and the peak of memory in MiB."""
-    command = [sys.executable, "-c", STOPWATCH, sys.executable, "-m", "csibreath", *words]
-    return subprocess.check_output(command, text=True, **options).strip()
+    return "{:.1f} s, {:.0f} MiB".format(*stopwatch(*CSIBREATH, *words, **options))
 
 
-def write(name, seconds, packet_rate_hz=200):
-    """Two minutes of a simulated room, over and over."""
-    room = simulation("scenario=bed", f"hardware.packet_rate_hz={packet_rate_hz}")
+def write(name, seconds, packet_rate_hz=200, scenario="bed"):
+    """Up to four minutes of a simulated room, over and over."""
+    lap_s = min(seconds, 240)
+    room = simulation(
+        f"scenario={scenario}",
+        f"scenario.duration_s={lap_s}",
+        f"hardware.packet_rate_hz={packet_rate_hz}",
+    )
     once = record(room)
-    laps = (Packets(once.time + start, once.csi) for start in range(0, seconds, 120))
+    laps = (Packets(once.time + start, once.csi) for start in range(0, seconds, lap_s))
     formats.write_capture(Path(name), "intel5300", room.radio, laps)
 
 
@@ -50,8 +67,17 @@ def startup():
     cold = os.environ | {"NUMBA_CACHE_DIR": str(Path("cache").absolute())}
     print("first run:", measured("run", "short.dat", *QUIET, env=cold))
     print("second run:", measured("run", "short.dat", *QUIET, env=cold))
-    measured("inspect", "short.dat")
-    print("--help:", measured("--help"), "\ninspect:", measured("inspect", "short.dat"))
+    Path("one_kernel.py").write_text(ONE_KERNEL)
+    commands = {
+        "--help": (*CSIBREATH, "--help"),
+        "inspect": (*CSIBREATH, "inspect", "short.dat"),
+        "numba loading one empty kernel": ("one_kernel.py",),
+    }
+    _, *rounds = ([stopwatch(*words)[0] for words in commands.values()] for _ in range(12))
+    for name, times_s in zip(commands, np.transpose(rounds), strict=True):
+        print(
+            "{}: {:.2f} s, from {:.2f} to {:.2f}".format(name, *np.quantile(times_s, [0.5, 0, 1]))
+        )
 
 
 def live():
@@ -78,7 +104,7 @@ def live():
 
 def night():
     for minutes in (48, 480):
-        write("night.dat", 60 * minutes)
+        write("night.dat", 60 * minutes, scenario="apnea")
         size = f"{minutes} minutes, {Path('night.dat').stat().st_size / 1e9:.2f} GB"
         print(f"{size}, as a file:", measured("run", "night.dat", *QUIET), flush=True)
         print(f"  report: {Path('out/report.html').stat().st_size / 1e3:.0f} kB")
@@ -87,6 +113,7 @@ def night():
 
 
 if __name__ == "__main__":
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # a warm cache has Python's own in it too
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         for part in (startup, live, night):

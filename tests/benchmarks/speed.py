@@ -1,4 +1,4 @@
-"""`make bench`: each piece of work beside another way of doing it, in one run, on one thread."""
+"""`make bench`: each piece of work beside another way of doing it, in one run."""
 
 import os
 

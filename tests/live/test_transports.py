@@ -133,6 +133,7 @@ def test_a_serial_board_that_is_unplugged_and_returns_leaves_a_whole_capture(cli
 @pytest.mark.parametrize(("hardware", "name"), [("esp32", "ruview"), ("raspberry_pi", "nexmon")])
 def test_datagrams_are_saved_as_a_pcap_that_reads_back(cli, hardware, name):
     cli("simulate", "room", f"hardware={hardware}", "scenario.duration_s=6")
+    sent = csibreath.read("room")  # first, or compiling the decoder would pass for an idle sender
     with started(
         "run", "udp://127.0.0.1:0", *QUIET, "window.seconds=1", "scenario.idle_s=2"
     ) as run:
@@ -141,7 +142,7 @@ def test_datagrams_are_saved_as_a_pcap_that_reads_back(cli, hardware, name):
             stranger.sendto(b"junk", ("127.0.0.1", int(address.rpartition(":")[2])))
         assert "no clock" in cli("replay", "room", address, "--speed", "3").err
         assert run.wait(120) == 0, run.stdout.read()
-    saved, sent = csibreath.read("out/stream.pcap"), csibreath.read("room")
+    saved = csibreath.read("out/stream.pcap")
     kept = np.isin(sent.frequency, saved.frequency)  # an ESP32's first word is not trusted
     assert kept.sum() >= len(kept) - 1
     np.testing.assert_array_equal(saved.csi, sent.csi[:, kept])

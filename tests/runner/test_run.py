@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import csibreath
+from csibreath.cli import main
 from tests.data import real
 from tests.scenes import record, simulation
 
@@ -23,9 +24,16 @@ def tables(folder):
     return [Path(folder, name).read_text() for name in SAME_EVERY_TIME]
 
 
+@pytest.fixture(scope="module")
+def simulated(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("simulated")
+    assert main(["simulate", str(folder / "room.dat"), *SMALL, "scenario.rates_bpm=[15]"]) == 0
+    return folder
+
+
 @pytest.fixture
-def capture(cli):
-    assert cli("simulate", "room.dat", *SMALL, "scenario.rates_bpm=[15]").code == 0
+def capture(cli, simulated):
+    shutil.copytree(simulated, ".", dirs_exist_ok=True)
     return Path("room.dat")
 
 

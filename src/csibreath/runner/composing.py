@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -74,9 +75,8 @@ def launch(
 
     The ``implied`` overrides yield to the user's own.
     """
-    for path in shipped("experiments").glob("[!_]*.yaml"):
-        node = OmegaConf.load(path)
-        ConfigStore.instance().store(path.stem, node, group="experiment", package="_global_")
+    if arguments.flags or arguments.sets("experiment"):  # they take as long as composing does
+        _offer_campaigns()
     _refuse_shadowed(arguments.config_dirs)
     allow_imports(arguments.config_dirs)
     relay = _Relay(task)
@@ -100,6 +100,13 @@ def launch(
             )()
     finally:
         sys.argv = typed
+
+
+@cache
+def _offer_campaigns() -> None:
+    for path in shipped("experiments").glob("[!_]*.yaml"):
+        node = OmegaConf.load(path)
+        ConfigStore.instance().store(path.stem, node, group="experiment", package="_global_")
 
 
 def compose_one(overrides: list[str], config_dirs: tuple[str, ...]) -> DictConfig:
