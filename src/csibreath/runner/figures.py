@@ -1,20 +1,24 @@
 """A run's figures, as PNG."""
 
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from csibreath.arrays import Floats
 from csibreath.result import waveform_time
 from csibreath.runner.drawing import colour, png, tidy
-from csibreath.runner.execution import Analysed, Outcome
+from csibreath.runner.execution import EXCERPT_S, Analysed, Outcome
 
 _STATE_COLOURS = {"apnea": "#f4b6b6", "motion": "#fbe3a8", "gap": "#cfcfcf"}
 _TRUTH = "#333333"
 _WIDTH_IN, _ROW_IN = 10.0, 1.35
 _MOST_PEOPLE = 6
+_MOST_MARKERS, _MEDIANS = 150, 48  # windows; and the running median spans 10 minutes of a night
 
 Curve = tuple[Floats, Floats]
 
@@ -36,7 +40,9 @@ def recording_figure(recording: Analysed) -> bytes:
         axes.tick_params(labelbottom=row == len(panels))
         if row == 1:
             over = " over the truth (black), sign matched in each window" if truths else ""
-            axes.set_title(f"Chest motion{over}", loc="left", fontsize=10)
+            is_part = recording.result.windows["start"].max() >= EXCERPT_S
+            part = " at the start" if is_part else ""
+            axes.set_title(f"Chest motion{part}{over}", loc="left", fontsize=10)
         if row == len(panels):
             axes.set_xlabel("time (s)")
     return png(figure)
@@ -46,35 +52,42 @@ def _draw_rates(axes: Axes, recording: Analysed) -> None:
     windows, scores = recording.result.windows, recording.scores
     end_s = float(windows["end"].max())
     unit, unit_s = ("h", 3600) if end_s > 7200 else ("min", 60) if end_s > 600 else ("s", 1)
-    marker = "o" if windows["start"].nunique() <= 100 else ","
     middles = ((windows["start"] + windows["end"]) / (2 * unit_s)).groupby(windows["start"]).first()
-    for index, (_, rows) in enumerate(scores.groupby("true_person")):
-        true = rows.set_index("start")["true_bpm"].reindex(middles.index)
-        label = None if index else "truth"
-        axes.plot(middles, true, "--", marker="_", color=_TRUTH, linewidth=1, label=label)
-    for person in sorted(windows["person"].dropna().unique()):
-        bpm = windows[windows["person"] == person].set_index("start")["bpm"].reindex(middles.index)
-        axes.plot(
-            middles,
-            bpm,
-            marker=marker,
-            markersize=4,
-            color=colour(person),
-            label=f"person {person}",
-        )
-    for state, shade in _STATE_COLOURS.items():
-        rows = (
-            recording.result.events.query("kind == 'apnea'")
-            if state == "apnea"
-            else windows[windows["state"] == state]
-        )
-        spans = np.stack([rows["start"], rows["end"] - rows["start"]], axis=1) / unit_s
-        if len(spans):
-            across = axes.get_xaxis_transform()
-            axes.broken_barh(
-                spans.tolist(), (0, 1), transform=across, color=shade, linewidth=0, label=state
-            )
+    crowded = len(middles) > _MOST_MARKERS
 
+    def draw(rows: pd.DataFrame, column: str, hue: str, label: str | None, **style: Any) -> None:
+        bpm = rows.set_index("start")[column].reindex(middles.index)
+        if crowded:
+            axes.plot(middles, bpm, ".", markersize=2, markeredgewidth=0, color=hue, alpha=0.5)
+            span = max(3, len(middles) // _MEDIANS)
+            bpm = bpm.rolling(span, min_periods=(span + 2) // 3, center=True).median()
+            style["marker"] = None
+        axes.plot(middles, bpm, color=hue, label=label, **style)
+
+    for index, (_, rows) in enumerate(scores.groupby("true_person")):
+        draw(
+            rows,
+            "true_bpm",
+            _TRUTH,
+            None if index else "truth",
+            linestyle="--",
+            marker="_",
+            linewidth=1,
+        )
+    for person in sorted(windows["person"].dropna().unique()):
+        draw(
+            windows[windows["person"] == person],
+            "bpm",
+            colour(person),
+            f"person {person}",
+            marker="o",
+            markersize=4,
+        )
+    _draw_states(axes, recording, unit_s, crowded)
+    if crowded:
+        axes.set_title(
+            "each window, and their running median", loc="right", fontsize=9, color=_TRUTH
+        )
     known = np.concatenate([windows["bpm"].dropna(), scores["true_bpm"].dropna()])
     limits = (max(0, known.min() - 2), known.max() + 2) if len(known) else (0, 30)
     axes.set(xlim=(0, end_s / unit_s), ylim=limits, xlabel=f"time ({unit})", ylabel="breaths/min")
@@ -85,6 +98,27 @@ def _draw_rates(axes: Axes, recording: Analysed) -> None:
         axes.legend(
             loc="lower left", bbox_to_anchor=(0, 1), ncols=9, frameon=False, fontsize=9, borderpad=0
         )
+
+
+def _draw_states(axes: Axes, recording: Analysed, unit_s: int, crowded: bool) -> None:
+    """Shades behind the rates. Where those would be thinner than a pixel, marks below them."""
+    windows, events = recording.result.windows, recording.result.events
+    for level, (state, shade) in enumerate(_STATE_COLOURS.items()):
+        rows = (
+            events[events["kind"] == state]
+            if state == "apnea"
+            else windows[windows["state"] == state]
+        )
+        spans = np.stack([rows["start"], rows["end"] - rows["start"]], axis=1) / unit_s
+        if len(spans):
+            axes.broken_barh(
+                spans.tolist(),
+                (0.05 * level, 0.05) if crowded else (0, 1),
+                transform=axes.get_xaxis_transform(),
+                color=np.array(to_rgb(shade)) ** (3 if crowded else 1),
+                linewidth=0.6 * crowded,
+                label=state,
+            )
 
 
 def _waveform_panels(recording: Analysed) -> dict[str, tuple[int, list[Curve], list[Curve]]]:

@@ -38,10 +38,11 @@ def write_report(folder: Path, outcome: Outcome, draw: bool = True) -> list[Path
     if accuracy := figures.accuracy_figure(outcome) if draw else None:
         pictures["accuracy.png"] = accuracy
     minutes = sum(recording.item.duration_s for recording in recordings) / 60
+    length = f"{minutes / 60:,.1f} hours" if minutes > 120 else f"{minutes:.1f} minutes"
     page = render(
         "report.html",
         title=outcome.title,
-        subtitle=f"{minutes:,.1f} minutes of {'simulated' if simulated else 'recorded'} CSI in "
+        subtitle=f"{length} of {'simulated' if simulated else 'recorded'} CSI in "
         f"{outcome.config.window_s:g} s windows",
         metrics=digest.metric_rows(outcome.metrics),
         left_out=digest.left_out(outcome.metrics),
