@@ -6,6 +6,7 @@ from pydantic import PrivateAttr
 import csibreath
 from csibreath.breath import Breath
 from csibreath.methods.base import Method
+from csibreath.pipeline.identity import Identities
 from csibreath.pipeline.stream import Pipeline
 from csibreath.pipeline.windows import WindowSettings
 from csibreath.recording import Packets, Radio, Recording
@@ -136,3 +137,15 @@ def test_overlapping_windows_give_each_moment_one_value():
     earlier = Recording(recording.csi[:1250], recording.time[:1250], recording.frequency)
     causal = csibreath.estimate(earlier, method="farsense", window=20, hop=5).windows
     pd.testing.assert_frame_equal(causal[:3], result.windows[:3])
+
+
+@pytest.mark.parametrize(("counted", "label"), [(True, 1), (False, 2)])
+def test_a_near_tie_goes_to_the_person_who_has_stayed(counted, label):
+    def facing(angle):
+        return Breath(15, signature=np.array([np.cos(angle), np.sin(angle)]))
+
+    identities = Identities(Scripted(window_s=30).similarity, counted, hop_s=30)
+    identities.label([facing(0), facing(1)])
+    for _ in range(10):
+        identities.label([facing(0)])
+    assert identities.label([facing(0.55)])[0].person == label

@@ -1,5 +1,6 @@
 """Keeping people apart from one window to the next."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -8,16 +9,24 @@ import scipy
 
 from csibreath.breath import Breath
 
+_PRESENCE_WEIGHT, _PRESENCE_S = 0.3, 90.0
+
 
 class Identities:
     """Gives each breath the label of the most similar person last seen.
 
-    A new label is opened only when there are more breaths than people seen so far.
+    A new label is opened only when there are more breaths than people seen so far. Where people
+    are ``counted``, some of them may have left or never been there, so a near tie goes to whoever
+    has lately been present more.
     """
 
-    def __init__(self, similarity: Callable[[Breath, Breath], float]) -> None:
+    def __init__(
+        self, similarity: Callable[[Breath, Breath], float], counted: bool, hop_s: float
+    ) -> None:
         self._similarity = similarity
+        self._weight, self._fading = counted * _PRESENCE_WEIGHT, math.exp(-hop_s / _PRESENCE_S)
         self._last_seen: dict[int, Breath] = {}
+        self._presence: dict[int, float] = {}
 
     def label(self, breaths: Sequence[Breath]) -> list[Breath]:
         labelled = [breath for breath in breaths if breath.person is not None]
@@ -25,7 +34,11 @@ class Identities:
         taken = {breath.person for breath in labelled}
         free = [person for person in self._last_seen if person not in taken]
         scores = [
-            [self._similarity(self._last_seen[p], breath) for p in free] for breath in unknown
+            [
+                self._similarity(self._last_seen[p], breath) + self._weight * self._presence[p]
+                for p in free
+            ]
+            for breath in unknown
         ]
         rows, columns = scipy.optimize.linear_sum_assignment(
             np.reshape(scores, (len(unknown), len(free))), maximize=True
@@ -40,4 +53,8 @@ class Identities:
         for breath in labelled:
             if breath.person and (breath.rate_bpm or breath.person not in self._last_seen):
                 self._last_seen[breath.person] = breath
+        here = {breath.person for breath in labelled}
+        for person in self._last_seen:
+            earlier = self._presence.get(person, 0.0)
+            self._presence[person] = self._fading * earlier + (1 - self._fading) * (person in here)
         return sorted(labelled, key=lambda breath: breath.person or 0)

@@ -36,9 +36,10 @@ class Pipeline:
         self._radio, self._persons = radio, persons
         self._method = method.model_copy(deep=True)
         window_s = window.seconds or method.window_s
+        hop_s = window.hop or window_s
         self._repair = Repair(radio)
-        self._windower = Windower(window_s, window.hop or window_s)
-        self._identities = Identities(self._method.similarity)
+        self._windower = Windower(window_s, hop_s)
+        self._identities = Identities(self._method.similarity, persons is None, hop_s)
         self._events = Events()
         self._now_s = 0.0
         self._packets = 0
