@@ -176,3 +176,13 @@ def test_a_number_is_read_whole_or_its_row_is_damaged(last, value):
         expected = [] if value is None else [1] * count + [value]
         assert rows.values[: rows.starts[-1]].tolist() == expected
         assert rows.damaged == (value is None)
+
+
+@pytest.mark.parametrize("time", ["", "NaN", "0000", "about 1720000000000"])
+def test_a_bare_row_without_its_time_is_damaged_but_a_header_is_not(tmp_path, time):
+    rows, _ = log("bare")
+    rows[0] = time + rows[0][13:]
+    header = ",".join(map(str, range(129))) + "\n"
+    assert read_bytes(tmp_path, "".join(rows)).faults["damaged_records"] == 1
+    faults = read_bytes(tmp_path, header + "".join(rows)).faults
+    assert (faults["damaged_records"], faults["other_lines"]) == (1, 1)

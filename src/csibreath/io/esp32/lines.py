@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csibreath.arrays import Bytes, Ints
-from csibreath.io.esp32.lists import TOKENS, is_separator, read_list
+from csibreath.io.esp32.lists import LOOK_BACK, TOKENS, is_separator, read_list
 from csibreath.jit import int64, kernel, step
 
 MOST_FIELDS = 30
@@ -180,6 +180,7 @@ def _base64(text: Bytes, at: int, values: Ints, stop: int) -> tuple[int, int]:
 def _bare_row(
     text: Bytes, at: int, fields: Ints, values: Ints, start: int, tokens: Ints
 ) -> tuple[int, int]:
+    line = at
     for _ in range(2):  # the time may follow an index column
         while text[at] == _QUOTE or text[at] == _SPACE:
             at += 1
@@ -195,4 +196,17 @@ def _bare_row(
             sound = stop - start == BARE_VALUES and (text[at] == _LF or text[at] == _CR)
             return _ROW if sound else _DAMAGED, stop
         at += 1
-    return _OTHER, start
+    return _DAMAGED if _is_timeless(text, line, values, start, tokens) else _OTHER, start
+
+
+@step
+def _is_timeless(text: Bytes, at: int, values: Ints, start: int, tokens: Ints) -> bool:
+    """A bare row that lost its time, as opposed to a log's line or a header of column numbers."""
+    while text[at] != _LF and text[at] != _CR:
+        at += 1
+        if at > LOOK_BACK and is_separator(text[at - 1]):
+            at, stop = read_list(text, at, values, start, tokens)
+            if stop - start < BARE_VALUES // 2 or not (text[at] == _LF or text[at] == _CR):
+                return False
+            return bool(values[stop - 1] - values[stop - 1 - BARE_VALUES // 4] != BARE_VALUES // 4)
+    return False

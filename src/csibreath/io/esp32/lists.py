@@ -10,6 +10,7 @@ _TAB, _SPACE, _QUOTE, _COMMA, _SEMICOLON, _BAR, _MINUS, _ZERO = b'\t ",;|-0'
 # What a byte in a list can do.
 _ENDS_NUMBER, _ENDS_LIST, _BAD_NUMBER = 1, 2, 4
 TOKENS = 128  # bytes at a time
+LOOK_BACK = 6  # a sign and five digits; a list cannot start earlier in the text
 _Reading = tuple[np.uint16, bool, bool]
 """Of a number, backwards: its value so far, whether the last byte was still a digit, its sign."""
 
@@ -22,7 +23,7 @@ def read_list(text: Bytes, at: int, values: Ints, stop: int, tokens: Ints) -> tu
     room to work in, ``[2, TOKENS]``. Returns where reading stopped, and the end of the values.
     """
     while True:
-        _tokenise(text[at - 6 : at + TOKENS], tokens[0], tokens[1])
+        _tokenise(text[at - LOOK_BACK : at + TOKENS], tokens[0], tokens[1])
         for offset in range(TOKENS):
             values[np.uint64(stop)], flags = tokens[0, offset], tokens[1, offset]
             stop += flags & _ENDS_NUMBER
@@ -34,7 +35,7 @@ def read_list(text: Bytes, at: int, values: Ints, stop: int, tokens: Ints) -> tu
 @step
 def _tokenise(text: Bytes, numbers: Ints, flags: Ints) -> None:
     """For each byte after the first six: the number before it, and what it ends."""
-    for at in range(len(text) - 6):
+    for at in range(len(text) - LOOK_BACK):
         state = _further((np.uint16(0), True, False), text[at + 5], 1)
         _, after_digit, after_minus = state
         state = _further(_further(state, text[at + 4], 10), text[at + 3], 100)
@@ -42,7 +43,7 @@ def _tokenise(text: Bytes, numbers: Ints, flags: Ints) -> None:
         overflows = state[1] & (text[at + 1] > _ZERO + 3) | (state[0] >= np.uint16(2**15))
         value, too_long, negative = _further(state, text[at], 0)
         numbers[at] = np.uint16(-value) if negative else value
-        byte = text[at + 6]
+        byte = text[at + LOOK_BACK]
         is_digit, is_sign = _is_digit(byte), (byte == _MINUS) & (not after_digit)
         fits = is_digit | is_sign | (byte == _SPACE) | (byte == _QUOTE) | is_separator(byte)
         bad = overflows | too_long | after_minus & (not is_digit)
