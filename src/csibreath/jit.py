@@ -1,6 +1,7 @@
 """The one way in which loops are compiled."""
 
 import logging
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any, ParamSpec, TypeVar, cast
@@ -33,6 +34,13 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _Announcer())
+_compiling = event.TimingListener()
+event.register("numba:compiler_lock", _compiling)
+
+
+def working_clock_s() -> float:
+    """A clock that leaves out compiling and the loading of compiled code."""
+    return time.perf_counter() - float(_compiling.duration if _compiling.done else 0)
 
 
 _njit = partial(numba.njit, cache=True, nogil=True, error_model="numpy")

@@ -1,6 +1,5 @@
 """Running the method over every item, and scoring it."""
 
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,6 +10,7 @@ from csibreath.breath import Event, Reading
 from csibreath.evaluation.matching import Matched, match
 from csibreath.evaluation.metrics import Cases, Metrics, cases_of, pool
 from csibreath.evaluation.offset import estimate_offset
+from csibreath.jit import working_clock_s
 from csibreath.pipeline.stream import Pipeline
 from csibreath.recording import Packets
 from csibreath.result import Result, Tables
@@ -116,19 +116,19 @@ def _analyse(
     def chunks() -> Iterator[Packets]:
         """Reading a file counts as computing. Making up a room does not."""
         nonlocal packets, simulating_s
-        asked = time.perf_counter()
+        asked = working_clock_s()
         for chunk in stream.chunks():
-            simulating_s += simulated * (time.perf_counter() - asked)
+            simulating_s += simulated * (working_clock_s() - asked)
             packets += len(chunk.time)
             yield chunk
-            asked = time.perf_counter()
+            asked = working_clock_s()
 
-    started, done_s = time.perf_counter(), 0.0
+    started, done_s = working_clock_s(), 0.0
     for reading in pipeline.run(chunks(), read_ahead=not simulated):
         readings.append(reading)
         advance(reading.end_s - done_s)
         done_s = reading.end_s
-    computing_s = time.perf_counter() - started - simulating_s
+    computing_s = working_clock_s() - started - simulating_s
     advance(item.duration_s - done_s)
     faults = dict(stream.faults + pipeline.faults)
     return _score(item, truth, readings, pipeline.events, faults, packets, computing_s)

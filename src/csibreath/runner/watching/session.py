@@ -11,6 +11,7 @@ from csibreath.errors import InputError
 from csibreath.evaluation.matching import Matched, match
 from csibreath.evaluation.metrics import cases_of
 from csibreath.io.files import blamed_on
+from csibreath.jit import working_clock_s
 from csibreath.live import page
 from csibreath.live.address import parse
 from csibreath.live.feed import Feed
@@ -110,11 +111,11 @@ def _analyse(
             journal.flush(pipeline.events)
 
     for chunk in feed.chunks():
-        started_s = time.perf_counter()
+        started_s = working_clock_s()
         status.heard(chunk.time, spool.arrived_s)
         take(pipeline.feed(chunk))
         packets, duration_s = packets + len(chunk.time), float(chunk.time[-1])
-        computing_s += time.perf_counter() - started_s
+        computing_s += working_clock_s() - started_s
     take(pipeline.finish())
     require_length(duration_s, config.window_s)
 
