@@ -9,7 +9,8 @@ from csibreath.dsp.circle import cos_sin
 from csibreath.jit import vectorised
 
 _REFERENCE_PACKETS = 128
-_BLOCK = 64
+_BLOCK = 64  # packets
+_NEWTON_STEPS = 2
 
 
 class Aligned(NamedTuple):
@@ -48,46 +49,39 @@ def align(
 
 @vectorised
 def _turn(csi: Complexes, reference: Complexes, position: Floats) -> Floats:
-    """Packets are taken by the block and are the inner loop, since tones and links are few."""
-    packets, tones, links = csi.shape
-    slopes = np.empty(packets)
-    match, turn = np.empty((2, tones, _BLOCK)), np.empty((2, tones, _BLOCK))
-    sums = np.empty((6, _BLOCK))
-    for first in range(0, packets, _BLOCK):
+    """Block by block, with packets as the inner loop, since tones and links are few.
+
+    ``match`` and ``turn`` are ``[part, tone, packet]``, the real part first.
+    """
+    slopes, sums = np.empty(len(csi)), np.empty((6, _BLOCK))
+    match, turn = np.empty((2, len(position), _BLOCK)), np.empty((2, len(position), _BLOCK))
+    for first in range(0, len(csi), _BLOCK):
         block, slope = csi[first : first + _BLOCK], slopes[first : first + _BLOCK]
-        for packet in range(len(block)):
-            neighbours, before = 0j, np.complex64(0)
-            for tone in range(tones):
-                total = np.complex64(0)
-                for link in range(links):
-                    total += block[packet, tone, link] * np.conj(reference[tone, link])
-                match[0, tone, packet], match[1, tone, packet] = total.real, total.imag
-                if tone and abs(position[tone] - position[tone - 1] - 1) < 0.01:
-                    neighbours += np.complex128(total) * np.conj(before)
-                before = total
-            # Neighbouring tones give the slope without unwrapping, and Newton's steps refine it.
-            slope[packet] = np.arctan2(neighbours.imag, neighbours.real)
-        for step in range(3):
+        _compare(block, reference, position, match, slope)
+        _moments(match, slope, position, turn, sums)
+        for _ in range(_NEWTON_STEPS):
+            _refine(slope, sums)
             _moments(match, slope, position, turn, sums)
-            for packet in range(len(block) if step < 2 else 0):
-                plain = complex(sums[0, packet], -sums[1, packet])
-                once, twice = (
-                    complex(sums[2, packet], sums[3, packet]),
-                    complex(sums[4, packet], sums[5, packet]),
-                )
-                curvature = (twice * plain).real - once.real**2 - once.imag**2
-                if curvature > 0:
-                    slope[packet] += (once * plain).imag / curvature
-        for packet in range(len(block)):
-            plain = complex(sums[0, packet], -sums[1, packet])
-            common = plain * (1 / abs(plain)) if abs(plain) > 0 else 1 + 0j
-            for tone in range(tones):
-                factor = np.complex64(
-                    complex(turn[0, tone, packet], turn[1, tone, packet]) * common
-                )
-                for link in range(links):
-                    block[packet, tone, link] *= factor
+        _apply(block, turn, sums)
     return slopes
+
+
+@vectorised
+def _compare(
+    block: Complexes, reference: Complexes, position: Floats, match: Floats, slope: Floats
+) -> None:
+    """Each tone's match with the reference. Neighbouring tones give a slope without unwrapping."""
+    for packet in range(len(block)):
+        neighbours, before = 0j, np.complex64(0)
+        for tone in range(len(position)):
+            total = np.complex64(0)
+            for link in range(block.shape[2]):
+                total += block[packet, tone, link] * np.conj(reference[tone, link])
+            match[0, tone, packet], match[1, tone, packet] = total.real, total.imag
+            if tone and abs(position[tone] - position[tone - 1] - 1) < 0.01:
+                neighbours += np.complex128(total) * np.conj(before)
+            before = total
+        slope[packet] = np.arctan2(neighbours.imag, neighbours.real)
 
 
 @vectorised
@@ -104,3 +98,26 @@ def _moments(match: Floats, slope: Floats, position: Floats, turn: Floats, sums:
                 cos, sin = turn[0, tone, packet], turn[1, tone, packet]
                 sums[2 * order, packet] += weight * (x * cos - y * sin)
                 sums[2 * order + 1, packet] += weight * (x * sin + y * cos)
+
+
+@vectorised
+def _refine(slope: Floats, sums: Floats) -> None:
+    """One of Newton's steps towards the largest sum."""
+    for packet in range(len(slope)):
+        back = complex(sums[0, packet], -sums[1, packet])
+        first = complex(sums[2, packet], sums[3, packet])
+        second = complex(sums[4, packet], sums[5, packet])
+        curvature = (second * back).real - first.real**2 - first.imag**2
+        if curvature > 0:
+            slope[packet] += (first * back).imag / curvature
+
+
+@vectorised
+def _apply(block: Complexes, turn: Floats, sums: Floats) -> None:
+    for packet in range(len(block)):
+        back = complex(sums[0, packet], -sums[1, packet])
+        common = back * (1 / abs(back)) if abs(back) > 0 else 1 + 0j
+        for tone in range(block.shape[1]):
+            factor = np.complex64(complex(turn[0, tone, packet], turn[1, tone, packet]) * common)
+            for link in range(block.shape[2]):
+                block[packet, tone, link] *= factor

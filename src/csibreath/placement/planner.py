@@ -115,25 +115,18 @@ def _cosines(
 
 def plan(bedroom: Bedroom) -> Plan:
     """Every combination of stops is tried."""
-    count, stops_m, (shifts_m, likelihood) = (
-        len(bedroom.sleepers_m),
-        bedroom.stops_m,
-        bedroom.poses(),
-    )
+    count, stops_m = len(bedroom.sleepers_m), bedroom.stops_m
+    shifts_m, likelihood = bedroom.poses()
     receivers = np.empty((count, len(stops_m), 2))
     receivers[..., 0], receivers[..., 1] = stops_m, np.array(bedroom.heights_m)[:, None]
-    chests = (
-        np.array([[[(x, z)] for x in bedroom.sleepers_m] for z in (0, bedroom.depth_m)]) + shifts_m
-    )
-    empty, full = cosines(bedroom, chests.reshape(-1, 2), receivers.reshape(-1, 2)).reshape(
-        2, count, -1, count, len(stops_m)
-    )
-    swings = np.abs(full - empty, dtype=np.float32)
-    objective = _objective(swings, likelihood.astype(np.float32), np.float32(bedroom.floor))
-    objective = objective.reshape((len(stops_m),) * count)
-    return Plan(
-        receivers[range(count), np.unravel_index(objective.argmax(), objective.shape)], objective
-    )
+    chests = np.array([(x, z) for z in (0, bedroom.depth_m) for x in bedroom.sleepers_m])
+    both = cosines(bedroom, (chests[:, None] + shifts_m).reshape(-1, 2), receivers.reshape(-1, 2))
+    exhaled, inhaled = both.reshape(2, count, len(shifts_m), count, len(stops_m))
+    swings = np.abs(inhaled - exhaled, dtype=np.float32)
+    rows = _objective(swings, likelihood.astype(np.float32), np.float32(bedroom.floor))
+    objective = rows.reshape((len(stops_m),) * count)
+    best = np.unravel_index(objective.argmax(), objective.shape)
+    return Plan(receivers[range(count), best], objective)
 
 
 @vectorised

@@ -48,7 +48,7 @@ class History:
         self._reference: Complexes | None = None
         self._timing: Complexes | None = None
         self._level: float | None = None
-        self._room: Complexes = np.empty(0, np.complex64)
+        self._scratch: Complexes = np.empty(0, np.complex64)
 
     def extend(self, window: Window) -> None:
         first, end = (
@@ -84,9 +84,9 @@ class History:
 
     def _without_offsets(self, csi: Complexes, frequency: Floats) -> tuple[Complexes, Floats]:
         """Each receive chain at unit power and each packet in phase; and the chains' log levels."""
-        if len(self._room) < len(csi):  # kept, since new memory costs more than this work does
-            self._room = np.empty((len(csi) + len(csi) // 8, *csi.shape[1:]), np.complex64)
-        raw, csi = np.ascontiguousarray(csi, np.complex64), self._room[: len(csi)]
+        if len(self._scratch) < len(csi):  # kept, since new memory costs more than this work does
+            self._scratch = np.empty((len(csi) + len(csi) // 8, *csi.shape[1:]), np.complex64)
+        raw, csi = np.ascontiguousarray(csi, np.complex64), self._scratch[: len(csi)]
         level = _unit_chains(_parts(raw), csi.shape[2], csi.shape[3], _parts(csi))
         # The last reference's timing is kept: a mean over neighbouring tones depends on the slope.
         self._timing = _next_reference(csi, frequency, self._timing)
@@ -110,9 +110,8 @@ class History:
         channel = self._channel[heard] * (1 / weight[heard, None, None]).astype(np.float32)
         # Signatures are compared between windows, so their references must agree.
         self._reference = _next_reference(channel, self._frequency, self._reference)
-        channel = align(channel, self._frequency, self._reference, overwrite=True).csi.reshape(
-            len(means), -1
-        )
+        aligned = align(channel, self._frequency, self._reference, overwrite=True)
+        channel = aligned.csi.reshape(len(means), -1)
         columns: Complexes = np.hstack([channel, _GAIN_WEIGHT * means[:, 2:], means[:, 1:2]])
         if not heard.all():
             columns = to_grid(np.flatnonzero(heard) + 0.5, columns, len(heard), 1.0)
