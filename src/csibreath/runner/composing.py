@@ -30,8 +30,8 @@ _QUIET = (
     "hydra.job.name=csibreath",
     "hydra/job_logging=none",
     "hydra/hydra_logging=none",
-    "hydra.sweep.dir=outputs/${now:%Y-%m-%d_%H-%M-%S}_sweep",
 )
+_SWEEP_FOLDER = "hydra.sweep.dir=outputs/${now:%Y-%m-%d_%H-%M-%S}_"
 _CALLBACK = "++hydra.callbacks.sweep._target_=csibreath.runner.composing.SweepStart"
 Task = Callable[[DictConfig], Any]
 
@@ -88,7 +88,11 @@ def launch(
             raise _Refusal from error
 
     SweepStart.notify = notify
-    defaults = [word for word in (*_QUIET, *implied) if not arguments.sets(word.partition("=")[0])]
+    named = re.search(r"(?m)^experiment=(\w+)$", "\n".join(arguments.overrides))
+    folder = _SWEEP_FOLDER + (named[1] if named else "sweep")
+    defaults = [
+        word for word in (*_QUIET, folder, *implied) if not arguments.sets(word.partition("=")[0])
+    ]
     words = [*arguments.flags, *defaults, _CALLBACK, *arguments.overrides]
     typed, sys.argv = sys.argv, ["csibreath", *words]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # raise, and do not print and exit
