@@ -5,6 +5,7 @@ from http.client import HTTPConnection
 import numpy as np
 import pytest
 
+import csibreath
 from csibreath.breath import Breath, Reading
 from csibreath.live import status as status_module
 from csibreath.live.page import serve
@@ -15,7 +16,8 @@ from tests.processes import line_with, started
 def test_the_page_shows_moving_traces_an_apnea_and_a_dead_link(cli, page):
     scene = ("scenario=apnea", "scenario.duration_s=300", "hardware.packet_rate_hz=20")
     cli("simulate", "room.dat", *scene)
-    options = ("scenario.page=true", "window.hop=2", "tracking.enabled=false")
+    csibreath.estimate("room.dat")  # first, or compiling could outlast the whole replay
+    options = ("scenario.page=true", "window.hop=10", "tracking.enabled=false")
     with started("run", "tcp://:0", *options) as run:
         address = line_with(run, "Listening").split()[2].rstrip(",")
         page.goto(line_with(run, "Page:").split()[1])
