@@ -84,13 +84,10 @@ def _draw_rates(axes: Axes, recording: Analysed) -> None:
             markersize=4,
         )
     _draw_states(axes, recording, unit_s, crowded)
-    if crowded:
-        axes.set_title(
-            "each window, and their running median", loc="right", fontsize=9, color=_TRUTH
-        )
     known = np.concatenate([windows["bpm"].dropna(), scores["true_bpm"].dropna()])
     limits = (max(0, known.min() - 2), known.max() + 2) if len(known) else (0, 30)
-    axes.set(xlim=(0, end_s / unit_s), ylim=limits, xlabel=f"time ({unit})", ylabel="breaths/min")
+    across = f"time ({unit})" + crowded * "; dots are windows, and lines their running median"
+    axes.set(xlim=(0, end_s / unit_s), ylim=limits, xlabel=across, ylabel="breaths/min")
     if not windows["bpm"].notna().any():
         states = ", ".join(windows["state"].unique())
         axes.text(0.5, 0.8, f"no rate reported ({states})", ha="center", transform=axes.transAxes)
