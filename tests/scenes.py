@@ -28,10 +28,13 @@ def record(stream):
     return Recording(csi, time, stream.radio.frequency)
 
 
-def outcome(*overrides):
+def executed(config):
     """A run without its files and tracking."""
-    config = configure(*overrides)
     return execute(config, gather(config), lambda seconds: None)
+
+
+def outcome(*overrides):
+    return executed(configure(*overrides))
 
 
 def metrics(*overrides):

@@ -6,11 +6,9 @@ import pytest
 
 from csibreath.placement.planner import cosines, paper_bedroom, plan
 from csibreath.placement.scenario import as_scenario
-from csibreath.runner.execution import execute
-from csibreath.runner.sources import gather
 from csibreath.simulation.scene import Scene
 from tests.reference import fresnel
-from tests.scenes import configure
+from tests.scenes import configure, executed
 
 
 @pytest.mark.parametrize(("persons", "moving"), [(1, False), (2, False), (3, False), (2, True)])
@@ -39,7 +37,7 @@ def right_rates(bedroom, receivers_m, seed):
     config = replace(
         config, scenario=scene, options=config.options.model_copy(update={"seed": seed})
     )
-    [run] = execute(config, gather(config), lambda _: None).recordings
+    [run] = executed(config).recordings
     return np.abs(run.result.windows["bpm"] - [person.rate_bpm(0, 20) for person in run.truth]) < 1
 
 

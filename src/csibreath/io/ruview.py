@@ -10,7 +10,7 @@ from csibreath.io import pcap
 from csibreath.io.decoding import Batch, Kind, group_rows, merge
 from csibreath.io.esp32 import layouts
 from csibreath.io.framing import gather
-from csibreath.io.tones import channel_hz, place_in_channel, tone_range
+from csibreath.io.tones import channel_hz
 from csibreath.recording import Packets, Radio
 
 _MAGIC, _HEADER = 0xC5110001, 20
@@ -76,10 +76,7 @@ def recognise(head: bytes) -> bool:
 
 def datagrams(packets: Packets, radio: Radio) -> list[bytes]:
     """An ESP32's packets as node 1 would send them."""
-    channel, tones = place_in_channel(radio, tone_range(1, 26), 1, "RuView's frame")
-    values = np.zeros((len(packets.time), 64, 2))
-    csi = packets.csi[:, :, 0, 0]
-    values[:, tones % 64] = np.stack([csi.imag, csi.real], axis=-1)
+    channel, values = layouts.legacy_buffers(packets, radio, "RuView's frame")
     mhz = round((channel_hz(channel) or 0) / 1e6)
     return [
         struct.pack("<IBBHIIbb2x", _MAGIC, 1, 1, 64, mhz, number, -50, -96) + row.tobytes()

@@ -17,13 +17,12 @@ from csibreath.pipeline.stream import require_length
 from csibreath.pipeline.windows import LONGEST_HOLE_S
 
 _MOST_SENDERS = 5
-_KEEP_BYTES = 16 << 20  # decoding more than this again is faster than finding room for it
 
 
 def inspect(path: Path, reader: Reader) -> str:
     if is_manifest(path):
         raise InputError(f"{path}: this is a manifest: inspect one of its captures, or run it")
-    capture = Capture(path, reader, _KEEP_BYTES)
+    capture = Capture(path, reader)
     radio, kind = capture.radio, capture.selection.kind
     repair = Repair(radio)
     packets, last_s, holes_s = 0, 0.0, []

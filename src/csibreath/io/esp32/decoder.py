@@ -12,7 +12,7 @@ from csibreath.io.decoding import Batch, Kind, group_rows, mac_address
 from csibreath.io.esp32 import layouts, lines
 from csibreath.io.esp32.line_endings import LineEndingRepair
 from csibreath.io.text import Transcoder
-from csibreath.io.tones import channel_hz, place_in_channel, tone_range
+from csibreath.io.tones import channel_hz
 from csibreath.recording import Packets, Radio
 
 LONGEST_LINE = 65_536
@@ -155,13 +155,10 @@ def recognise(head: bytes) -> bool:
 
 def encode(packets: Packets, radio: Radio) -> bytes:
     """Packets with whole-number values as esp-csi's classic dialect."""
-    channel, tones = place_in_channel(radio, tone_range(1, 26), 1, "an ESP32 log")
-    values = np.zeros((len(packets.time), 64, 2), dtype=int)
-    csi = packets.csi[:, :, 0, 0]
-    values[:, tones % 64] = np.stack([csi.imag, csi.real], axis=-1)
+    channel, values = layouts.legacy_buffers(packets, radio, "an ESP32 log")
     ticks = np.rint(packets.time * 1e6).astype(np.int64) % 2**32
     return "".join(
         f"CSI_DATA,0,02:00:00:00:00:01,-50,11,0,0,0,0,0,0,0,0,0,-96,0,{channel},0,{tick},"
         f'0,47,0,128,0,"[{",".join(map(str, row))}]"\n'
-        for tick, row in zip(ticks.tolist(), values.reshape(len(ticks), -1).tolist(), strict=True)
+        for tick, row in zip(ticks.tolist(), values.astype(int).tolist(), strict=True)
     ).encode()

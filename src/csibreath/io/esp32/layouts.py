@@ -8,7 +8,8 @@ import numpy as np
 
 from csibreath.arrays import Bools, Complexes, Floats, Ints, Numbers
 from csibreath.hardware import TONE_SPACING_HZ
-from csibreath.io.tones import tone_range
+from csibreath.io.tones import place_in_channel, tone_range
+from csibreath.recording import Packets, Radio
 
 Layout = tuple[Floats, Complexes]
 
@@ -45,6 +46,15 @@ def legacy_field(values: Numbers, centred: bool, junk_first_word: Bools) -> Layo
     tones = tone_range(1, 26)
     positions = tones + 32 if centred else tones % 64
     return TONE_SPACING_HZ * tones, _pairs(values, positions, junk_first_word)
+
+
+def legacy_buffers(packets: Packets, radio: Radio, title: str) -> tuple[int, Floats]:
+    """The reverse, for an encoder: the channel's number, and ``values[row, value]``."""
+    channel, tones = place_in_channel(radio, tone_range(1, 26), 1, title)
+    values = np.zeros((len(packets.time), 64, 2))
+    csi = packets.csi[:, :, 0, 0]
+    values[:, tones % 64] = np.stack([csi.imag, csi.real], axis=-1)
+    return channel, values.reshape(len(values), 128)
 
 
 def reduced_field(values: Ints, centred: bool) -> Layout:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csibreath.arrays import Bytes, Ints
-from csibreath.io.esp32.lists import LOOK_BACK, TOKENS, is_separator, read_list
+from csibreath.io.esp32.lists import LOOK_BACK, TOKENS, is_digit, is_separator, read_list
 from csibreath.jit import int64, kernel, step
 
 MOST_FIELDS = 30
@@ -25,7 +25,7 @@ _ANCHOR = np.frombuffer(b"CSI_DATA", dtype=np.uint8)
 _BASE64 = np.full(256, -1, dtype=np.int64)
 _BASE64[list(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/")] = range(64)
 _LF, _CR, _SPACE, _QUOTE = b'\n\r "'
-_MINUS, _ZERO, _NINE, _COLON, _OPEN, _CLOSE = b"-09:[]"
+_MINUS, _ZERO, _COLON, _OPEN, _CLOSE = b"-0:[]"
 
 # What a line turned out to be.
 _ROW, _OTHER, _DAMAGED = range(3)
@@ -59,7 +59,7 @@ def _parse(text: Bytes) -> tuple[Ints, Ints, Ints, Ints, int, int, bool]:
     rows = other = damaged = at = 0
     outcome = _OTHER
     while at < len(text):
-        if text[at] == _LF or text[at] == _CR:
+        if _ends_line(text[at]):
             at += 1
             continue
         line, start = at, starts[rows]
@@ -88,6 +88,11 @@ def _parse(text: Bytes) -> tuple[Ints, Ints, Ints, Ints, int, int, bool]:
 
 
 @step
+def _ends_line(byte: int) -> bool:
+    return (byte == _LF) | (byte == _CR)
+
+
+@step
 def _is_anchor(text: Bytes, at: int) -> bool:
     if text[at] != _ANCHOR[0] or at + len(_ANCHOR) >= len(text):
         return False
@@ -100,7 +105,7 @@ def _is_anchor(text: Bytes, at: int) -> bool:
 @step
 def _next_anchor(text: Bytes, at: int) -> int:
     """The next ``CSI_DATA`` on this line, or else the line's end."""
-    while text[at] != _LF and text[at] != _CR and not _is_anchor(text, at):
+    while not _ends_line(text[at]) and not _is_anchor(text, at):
         at += 1
     return at
 
@@ -130,7 +135,7 @@ def _tagged_row(
             return _ROW if has_mac and stop > start else _DAMAGED, at, column + 1, stop
         first = at
         while text[np.uint64(at)] != separator:
-            if text[at] == _LF or text[at] == _CR or _is_anchor(text, at):
+            if _ends_line(text[at]) or _is_anchor(text, at):
                 return _DAMAGED if has_mac else _OTHER, at, 0, start
             at += 1
         fields[column] = _field(text, first, at)
@@ -146,7 +151,7 @@ def _field(text: Bytes, at: int, stop: int) -> int:
     if stop - at == 17 and text[at + 2] == _COLON:
         for offset in range(17):
             byte = int64(text[at + offset])
-            digit = byte - _ZERO if _ZERO <= byte <= _NINE else (byte | 32) - ord("a") + 10
+            digit = byte - _ZERO if is_digit(byte) else (byte | 32) - ord("a") + 10
             if offset % 3 != 2:
                 if not 0 <= digit < 16:
                     return NOT_A_NUMBER
@@ -157,7 +162,7 @@ def _field(text: Bytes, at: int, stop: int) -> int:
         return NOT_A_NUMBER
     for place in range(at + negative, stop):
         byte = text[place]
-        if not _ZERO <= byte <= _NINE:
+        if not is_digit(byte):
             return NOT_A_NUMBER
         value = 10 * value + int64(byte) - _ZERO
     return -value if negative else value
@@ -185,7 +190,7 @@ def _bare_row(
         while text[at] == _QUOTE or text[at] == _SPACE:
             at += 1
         first = at
-        while _ZERO <= text[at] <= _NINE:
+        while is_digit(text[at]):
             at += 1
         fields[0] = _field(text, first, at)
         at += text[at] == _QUOTE
@@ -193,7 +198,7 @@ def _bare_row(
             break
         if fields[0] >= _EARLIEST_MS:
             at, stop = read_list(text, at + 1, values, start, tokens)
-            sound = stop - start == BARE_VALUES and (text[at] == _LF or text[at] == _CR)
+            sound = stop - start == BARE_VALUES and _ends_line(text[at])
             return _ROW if sound else _DAMAGED, stop
         at += 1
     return _DAMAGED if _is_timeless(text, line, values, start, tokens) else _OTHER, start
@@ -202,11 +207,11 @@ def _bare_row(
 @step
 def _is_timeless(text: Bytes, at: int, values: Ints, start: int, tokens: Ints) -> bool:
     """A bare row that lost its time, as opposed to a log's line or a header of column numbers."""
-    while text[at] != _LF and text[at] != _CR:
+    while not _ends_line(text[at]):
         at += 1
         if at > LOOK_BACK and is_separator(text[at - 1]):
             at, stop = read_list(text, at, values, start, tokens)
-            if stop - start < BARE_VALUES // 2 or not (text[at] == _LF or text[at] == _CR):
+            if stop - start < BARE_VALUES // 2 or not _ends_line(text[at]):
                 return False
             return bool(values[stop - 1] - values[stop - 1 - BARE_VALUES // 4] != BARE_VALUES // 4)
     return False

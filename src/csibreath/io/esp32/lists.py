@@ -44,23 +44,23 @@ def _tokenise(text: Bytes, numbers: Ints, flags: Ints) -> None:
         value, too_long, negative = _further(state, text[at], 0)
         numbers[at] = np.uint16(-value) if negative else value
         byte = text[at + LOOK_BACK]
-        is_digit, is_sign = _is_digit(byte), (byte == _MINUS) & (not after_digit)
-        fits = is_digit | is_sign | (byte == _SPACE) | (byte == _QUOTE) | is_separator(byte)
-        bad = overflows | too_long | after_minus & (not is_digit)
-        ends = (after_digit & (not is_digit)) * _ENDS_NUMBER + (bad | (not fits)) * _ENDS_LIST
+        digit, sign = is_digit(byte), (byte == _MINUS) & (not after_digit)
+        fits = digit | sign | (byte == _SPACE) | (byte == _QUOTE) | is_separator(byte)
+        bad = overflows | too_long | after_minus & (not digit)
+        ends = (after_digit & (not digit)) * _ENDS_NUMBER + (bad | (not fits)) * _ENDS_LIST
         flags[at] = ends + bad * _BAD_NUMBER
 
 
 @step
 def _further(state: _Reading, byte: int, weight: int) -> _Reading:
     value, inside, negative = state
-    counts = inside & _is_digit(byte)
+    counts = inside & is_digit(byte)
     added = np.uint16(weight * (byte - _ZERO)) if counts else np.uint16(0)
     return np.uint16(value + added), counts, negative | inside & (byte == _MINUS)
 
 
 @step
-def _is_digit(byte: int) -> bool:
+def is_digit(byte: int) -> bool:
     return bool(np.uint8(byte - _ZERO) < np.uint8(10))
 
 

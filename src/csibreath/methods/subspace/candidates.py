@@ -52,9 +52,7 @@ class Candidate:
     @cached_property
     def unevenness(self) -> float:
         """The spread of its depth. Two people in one signal beat, so the evener is the purer."""
-        low, middle, high = np.interp(
-            [0.25, 0.5, 0.85], np.linspace(0, 1, len(self.steps)), np.sort(self.rhythm.depth)
-        )
+        low, middle, high = np.quantile(self.rhythm.depth, [0.25, 0.5, 0.85])
         return float((high - low) / (middle + 1e-30))
 
     @property

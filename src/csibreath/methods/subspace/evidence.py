@@ -26,7 +26,7 @@ _WIDE = 0.14  # the spread of an uneven breather's rate, as a share of it
 def _transform(samples: int, thinning: int) -> Floats:
     """``[sample, rate]``, with real and imaginary parts side by side."""
     edge = np.minimum(np.linspace(0, 1, samples), np.linspace(1, 0, samples)) / (_TAPER / 2)
-    taper = np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2  # Tukey's
+    taper = np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2  # Tukey's: scipy.signal is slow to load
     phase = 2 * np.pi / (60 * RATE_HZ) * np.outer(np.arange(samples), BPM[::thinning])
     waves = np.exp(-1j * phase) * (taper / np.linalg.norm(taper))[:, None]
     return np.asarray(waves - waves.mean(axis=0), np.complex64).view(np.float32)
