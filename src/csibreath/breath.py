@@ -53,11 +53,12 @@ class Breath:
         waveform: Chest motion in equal steps that span the window; NaN where it is unknown.
         confidence: From 0 to 1, on the method's own scale.
         signature: Whatever tells this person from the others in the next window.
-        state: ``breathing`` needs a rate. ``motion`` or ``unsure`` with no waveform, signature or
-            person speaks for the whole window.
+        state: ``breathing`` needs a rate. ``absent``, ``motion`` or ``unsure`` with no waveform,
+            signature or person speaks for the whole window.
         person: Set only by a method that knows who is who; otherwise the pipeline keeps track.
         apneas: Spans (s from the window's start) where the method itself finds no breathing.
             With None the pipeline looks for them in the waveform.
+        reason: Why there is no rate, in words. It is the window's where the breath speaks for it.
     """
 
     rate_bpm: float | None = None
@@ -67,6 +68,7 @@ class Breath:
     state: State = "breathing"
     person: int | None = None
     apneas: tuple[tuple[float, float], ...] | None = None
+    reason: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,13 +76,14 @@ class Reading:
     """The pipeline's answer for one window.
 
     ``breaths`` are labelled, with waveforms at ``WAVEFORM_RATE_HZ``. Where there are none,
-    ``state`` says why.
+    ``state`` and ``reason`` say why.
     """
 
     start_s: float
     end_s: float
     breaths: tuple[Breath, ...] = ()
     state: State = "absent"
+    reason: str | None = None
 
 
 @dataclass

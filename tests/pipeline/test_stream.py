@@ -149,3 +149,51 @@ def test_a_near_tie_goes_to_the_person_who_has_stayed(counted, label):
     for _ in range(10):
         identities.label([facing(0)])
     assert identities.label([facing(0.55)])[0].person == label
+
+
+def reasons(readings):
+    return [r.breaths[0].reason if r.breaths else r.reason for r in readings]
+
+
+def test_a_methods_reason_is_kept_and_one_is_supplied_where_it_gives_none():
+    answers = [
+        (Breath(state="absent", reason="only noise"),),
+        (Breath(state="unsure", person=1, reason="too weak"),),
+        (Breath(state="apnea", reason="a flat chest"),),
+        (Breath(15, reason="needless"),),
+        (),
+        (Breath(state="motion"),),
+        (Breath(float("inf")),),
+    ]
+    readings, _ = run(np.arange(700) / 10, answers)
+    assert (readings[0].breaths, readings[0].state) == ((), "absent")
+    assert reasons(readings) == [
+        "only noise",
+        "too weak",
+        "a flat chest",
+        None,
+        "the method found no sign of breathing",
+        "the method found motion that hides the breathing",
+        "the method gave inf bpm, which is no rate",
+    ]
+
+
+def test_an_apneas_reason_gives_the_length_of_the_pause():
+    answers = [
+        (Breath(15, apneas=((18, 30),)),),
+        (Breath(state="unsure", person=1, apneas=((0, 11),), reason="too weak"),),
+    ]
+    assert reasons(run(np.arange(600) / 10, answers, window_s=30)[0]) == [
+        "breathing pauses for 12 s up to the window's end",
+        "breathing pauses for 23 s",
+    ]
+
+
+def test_a_gaps_reason_says_what_is_missing():
+    time = np.r_[np.arange(65) / 10, 20 + np.arange(7) * 1.5, 30 + np.arange(10), 40]
+    assert reasons(run(time)[0]) == [
+        "there are no packets for 3.6 s on end",
+        "there are no packets in the window",
+        "the window has only 7 of the 8 packets that it needs",
+        "holes of over 0.7 s take up 100% of the window",
+    ]

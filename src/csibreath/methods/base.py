@@ -45,6 +45,18 @@ class Method(Settings):
     def estimate(self, window: Window, persons: int | None) -> list[Breath]:
         """The people in ``window``; none if it is empty. ``persons`` is None under ``auto``."""
 
+    def _lookahead_s(self) -> float:
+        """Internal: how far past a window's end `_observe` must have seen before `estimate`."""
+        return 0.0
+
+    def _observe(self, block: Window) -> None:
+        """Internal: the stream in consecutive blocks of 30 s, if `_lookahead_s` is above 0.
+
+        When a window is estimated, exactly those blocks have been observed that start before its
+        end plus the look-ahead. The last block is shorter. A block may have holes and as little as
+        one packet; one with none is left out. Live readings cannot wait, so they come without it.
+        """
+
     def similarity(self, before: Breath, now: Breath) -> float:
         """How alike two breaths in different windows are, from 0 to 1.
 

@@ -1,1 +1,1 @@
-"""From chunks of packets to labelled breaths and events, looking only at the past."""
+"""From chunks of packets to labelled breaths and events."""

@@ -44,10 +44,15 @@ class Events:
 
     def _follow(self, reading: Reading, breath: Breath) -> Breath:
         start_s, end_s = reading.start_s, reading.end_s
+        own_reason = breath.reason if breath.state == "apnea" else None
+        held: list[Event] = []
         for first_s, last_s in _pauses(breath, end_s - start_s):
             pause = self._extend(breath.person, "apnea", start_s + first_s, start_s + last_s)
             if holds_apnea(end_s - start_s, last_s - max(first_s, 0), pause.end_s - pause.start_s):
-                breath = replace(breath, state="apnea", rate_bpm=None)
+                held.append(pause)
+        if held or breath.state == "apnea":
+            reason = own_reason or _describe(held, end_s)
+            breath = replace(breath, state="apnea", rate_bpm=None, reason=reason)
         if breath.state == "motion":
             self._extend(breath.person, "motion", start_s, end_s)
         elif breath.rate_bpm is not None and breath.rate_bpm > TACHYPNEA_BPM:
@@ -69,6 +74,14 @@ class Events:
                 joined.end_s = max(joined.end_s, span.end_s)
         spans += [joined, *reversed(later)]
         return joined
+
+
+def _describe(held: list[Event], end_s: float) -> str:
+    if not held:
+        return "the method found a pause in breathing"
+    pause = max(held, key=lambda event: event.end_s - event.start_s)
+    goes_on = " up to the window's end" if abs(pause.end_s - end_s) <= _JOIN_S else ""
+    return f"breathing pauses for {pause.end_s - pause.start_s:.0f} s{goes_on}"
 
 
 def _pauses(breath: Breath, length_s: float) -> list[tuple[float, float]]:

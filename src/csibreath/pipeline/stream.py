@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from csibreath.arrays import Numbers
-from csibreath.breath import STATES, WAVEFORM_RATE_HZ, Breath, Event, Reading, Window
+from csibreath.breath import STATES, WAVEFORM_RATE_HZ, Breath, Event, Reading, State, Window
 from csibreath.dsp.grid import respace
 from csibreath.errors import CsibreathError, InputError
 from csibreath.methods.base import Method
@@ -16,8 +16,16 @@ from csibreath.pipeline.ahead import ahead
 from csibreath.pipeline.events import Events
 from csibreath.pipeline.identity import Identities
 from csibreath.pipeline.repair import Repair
-from csibreath.pipeline.windows import LAST_WINDOW_FULL, Cut, Windower, WindowSettings
+from csibreath.pipeline.windows import LAST_WINDOW_FULL, Block, Cut, Windower, WindowSettings
 from csibreath.recording import Packets, Radio
+
+# For a method that gives no reason of its own.
+_REASONS: dict[State, str] = {
+    "absent": "the method found no sign of breathing",
+    "motion": "the method found motion that hides the breathing",
+    "unsure": "the method found no rate that it trusts",
+    "gap": "the method found too few usable packets",
+}
 
 
 class Pipeline:
@@ -30,15 +38,19 @@ class Pipeline:
         persons: int | None,
         window: WindowSettings,
         skip: Callable[[], bool] = lambda: False,
+        live: bool = False,
     ) -> None:
-        """``skip`` is asked before each window whether to leave it out."""
+        """``skip`` is asked before each window whether to leave it out.
+
+        ``live`` readings come as soon as their window ends, so the method cannot look ahead.
+        """
         self._skip, self._skipped = skip, 0
         self._radio, self._persons = radio, persons
         self._method = method.model_copy(deep=True)
         window_s = window.seconds or method.window_s
         hop_s = window.hop or window_s
         self._repair = Repair(radio)
-        self._windower = Windower(window_s, hop_s)
+        self._windower = Windower(window_s, hop_s, 0.0 if live else method._lookahead_s())
         self._identities = Identities(self._method.similarity, persons is None, hop_s)
         self._events = Events()
         self._now_s = 0.0
@@ -72,28 +84,36 @@ class Pipeline:
     def _advance(self, packets: Packets, now_s: float) -> Iterator[Reading]:
         self._now_s = now_s
         for cut in self._windower.feed(packets, now_s):
-            if self._skip():
+            if isinstance(cut, Block):
+                self._method._observe(self._window(*cut))
+            elif self._skip():
                 self._skipped += 1
             else:
                 yield self._read(cut)
 
     def finish(self) -> Iterator[Reading]:
         last_interval_s = min(self._now_s / max(1, self._packets - 1), 1.0)
-        yield from map(self._read, self._windower.finish(self._now_s + last_interval_s))
+        for cut in self._windower.finish(self._now_s + last_interval_s):
+            if isinstance(cut, Block):
+                self._method._observe(self._window(*cut))
+            else:
+                yield self._read(cut)
+
+    def _window(self, start_s: float, end_s: float, packets: Packets) -> Window:
+        arrays: list[Numbers] = [array.view() for array in (*packets, self._radio.frequency)]
+        for array in arrays:
+            array.flags.writeable = False
+        return Window(arrays[0], arrays[1], arrays[2], start_s, end_s - start_s)
 
     def _read(self, cut: Cut) -> Reading:
         if cut.packets is None:
-            return Reading(cut.start_s, cut.end_s, state="gap")
-        length_s = cut.end_s - cut.start_s
-        arrays: list[Numbers] = [array.view() for array in (*cut.packets, self._radio.frequency)]
-        for array in arrays:
-            array.flags.writeable = False
-        window = Window(arrays[0], arrays[1], arrays[2], cut.start_s, length_s)
+            return Reading(cut.start_s, cut.end_s, state="gap", reason=cut.gap)
+        window = self._window(cut.start_s, cut.end_s, cut.packets)
         answers = self._method.estimate(window, self._persons)
-        breaths = [_conform(breath, length_s) for breath in answers if _is_someone(breath)]
+        breaths = [_conform(breath, window.duration_s) for breath in answers if _is_someone(breath)]
         if not breaths:
-            state = answers[0].state if answers else "absent"
-            return self._events.feed(Reading(cut.start_s, cut.end_s, state=state))
+            whole = _conform(answers[0] if answers else Breath(state="absent"), window.duration_s)
+            return self._events.feed(Reading(cut.start_s, cut.end_s, (), whole.state, whole.reason))
         # Signatures have done their work, and a night of them would fill memory.
         labelled = tuple(
             replace(breath, signature=None) for breath in self._identities.label(breaths)
@@ -107,20 +127,24 @@ def _is_someone(breath: Breath) -> bool:
 
 
 def _conform(breath: Breath, length_s: float) -> Breath:
-    """A rate only while breathing, and a waveform at the stored rate with mean 0 and spread 1."""
+    """A rate while breathing, else a reason; a waveform at the stored rate, mean 0, spread 1."""
     if breath.state not in STATES:
         raise CsibreathError(
             f"the method answered {breath.state!r}: use one of {', '.join(STATES)}"
         )
     rate_bpm = breath.rate_bpm if breath.state == "breathing" else None
     if breath.state == "breathing" and (rate_bpm is None or not 0 < rate_bpm < math.inf):
-        breath, rate_bpm = replace(breath, state="unsure"), None
+        given = "no rate" if rate_bpm is None else f"{rate_bpm:g} bpm, which is no rate"
+        reason = breath.reason or f"the method gave {given}"
+        breath, rate_bpm = replace(breath, state="unsure", reason=reason), None
     waveform = None
     if breath.waveform is not None:
         waveform = respace(np.asarray(breath.waveform, float), round(length_s * WAVEFORM_RATE_HZ))
         known = waveform[~np.isnan(waveform)]
         waveform = (waveform - known.mean()) / (known.std() or 1) if len(known) else None
-    return replace(breath, rate_bpm=rate_bpm, waveform=waveform)
+    # An apnea is put in words later, once the length of its pause is known.
+    why = None if rate_bpm else breath.reason or _REASONS.get(breath.state)
+    return replace(breath, rate_bpm=rate_bpm, waveform=waveform, reason=why)
 
 
 def require_length(duration_s: float, window_s: float) -> None:

@@ -1,5 +1,7 @@
 """Cutting a stream into windows by the packets' own time."""
 
+import itertools
+import math
 from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,6 +12,7 @@ from csibreath.arrays import Floats
 from csibreath.recording import Packets
 from csibreath.settings import Positive, Settings
 
+BLOCK_S = 30.0
 LAST_WINDOW_FULL = 0.9
 LONGEST_HOLE_S = 2.0
 _ORDINARY_INTERVAL_S = 0.7  # half of the fastest breath
@@ -25,61 +28,106 @@ class WindowSettings(Settings):
 
 
 class Cut(NamedTuple):
-    """``packets`` is None where too much of the window is missing."""
+    """A window. Where too much of it is missing, ``packets`` is None and ``gap`` says what."""
 
     start_s: float
     end_s: float
     packets: Packets | None
+    gap: str | None = None
+
+
+class Block(NamedTuple):
+    """A stretch of the stream for a method that looks ahead."""
+
+    start_s: float
+    end_s: float
+    packets: Packets
 
 
 class Windower:
-    """Holds only the packets that a later window still needs."""
+    """Holds only the packets that a later window or block still needs.
 
-    def __init__(self, window_s: float, hop_s: float) -> None:
-        self._window_s, self._hop_s = window_s, hop_s
+    With a look-ahead, each window comes after exactly those blocks that start before its end plus
+    the look-ahead, however the stream is chunked.
+    """
+
+    def __init__(self, window_s: float, hop_s: float, lookahead_s: float = 0.0) -> None:
+        self._window_s, self._hop_s, self._lookahead_s = window_s, hop_s, lookahead_s
         self._index = 0
+        self._block_s = 0.0 if lookahead_s > 0 else math.inf  # where the next block starts
+        self._now_s = 0.0
         self._held: deque[Packets] = deque()
 
     @property
     def _start_s(self) -> float:
         return round(self._index * self._hop_s, 9)
 
-    def feed(self, packets: Packets, now_s: float) -> Iterator[Cut]:
-        """The windows that have ended by ``now_s``."""
+    @property
+    def _block_is_next(self) -> bool:
+        return self._block_s < round(self._start_s + self._window_s + self._lookahead_s, 9)
+
+    def feed(self, packets: Packets, now_s: float) -> Iterator[Cut | Block]:
+        """The windows and blocks that are due by ``now_s``."""
         if len(packets.time):
             self._held.append(packets)
-        while self._start_s + self._window_s <= now_s:
-            yield self._cut(self._window_s)
+        self._now_s = now_s
+        while self._block_is_next or self._start_s + self._window_s <= now_s:
+            if not self._block_is_next:
+                yield self._cut(self._window_s)
+            elif self._block_s + BLOCK_S <= now_s:
+                yield from self._block(self._block_s + BLOCK_S)
+            else:
+                break
         self._release()
 
-    def finish(self, end_s: float) -> Iterator[Cut]:
-        """The last window, if the stream fills 90% of it."""
+    def finish(self, end_s: float) -> Iterator[Cut | Block]:
+        """The last block, the windows that waited for it, and a last one if it is 90% full."""
+        if self._lookahead_s > 0:
+            yield from self._block(min(end_s, self._block_s + BLOCK_S))
+        while self._start_s + self._window_s <= self._now_s:
+            yield self._cut(self._window_s)
         filled_s = end_s - self._start_s
         if filled_s >= LAST_WINDOW_FULL * self._window_s:
             nearly_whole = self._window_s - filled_s <= 0.01 * self._window_s
             yield self._cut(self._window_s if nearly_whole else filled_s)
 
     def _release(self) -> None:
-        while self._held and self._held[0].time[-1] < self._start_s:
+        while self._held and self._held[0].time[-1] < min(self._start_s, self._block_s):
             self._held.popleft()
 
-    def _cut(self, length_s: float) -> Cut:
+    def _between(self, start_s: float, end_s: float) -> Packets | None:
         self._release()
-        start_s, end_s = self._start_s, round(self._start_s + length_s, 9)
-        self._index += 1
         parts = []
-        for time, csi in self._held:
+        for time, csi in itertools.takewhile(lambda part: part.time[0] < end_s, self._held):
             first, stop = np.searchsorted(time, [start_s, end_s])
             if stop > first:
                 parts.append(Packets(time[first:stop] - start_s, csi[first:stop]))
-        packets = Packets.join(parts) if parts else None
-        whole = packets is not None and not has_gap(packets.time, length_s)
-        return Cut(start_s, end_s, packets if whole else None)
+        return Packets.join(parts) if parts else None
+
+    def _block(self, end_s: float) -> Iterator[Block]:
+        start_s, packets = self._block_s, self._between(self._block_s, end_s)
+        self._block_s += BLOCK_S
+        if packets is not None:
+            yield Block(start_s, end_s, packets)
+
+    def _cut(self, length_s: float) -> Cut:
+        start_s, end_s = self._start_s, round(self._start_s + length_s, 9)
+        packets = self._between(start_s, end_s)
+        self._index += 1
+        gap = describe_gap(np.empty(0) if packets is None else packets.time, length_s)
+        return Cut(start_s, end_s, None if gap else packets, gap)
 
 
-def has_gap(time: Floats, length_s: float) -> bool:
-    """Whether filling the holes between these packets would amount to inventing breaths."""
+def describe_gap(time: Floats, length_s: float) -> str | None:
+    """What is missing, if filling the holes between these packets would invent breaths."""
     intervals = np.diff(time, prepend=0, append=length_s)
-    missing_s = intervals[intervals > _ORDINARY_INTERVAL_S].sum()
-    too_sparse = len(time) < _FEWEST_PACKETS or missing_s > _MOST_MISSING * length_s
-    return bool(too_sparse or intervals.max() > LONGEST_HOLE_S)
+    missing = intervals[intervals > _ORDINARY_INTERVAL_S].sum() / length_s
+    if len(time) == 0:
+        return "there are no packets in the window"
+    if intervals.max() > LONGEST_HOLE_S:
+        return f"there are no packets for {intervals.max():.1f} s on end"
+    if len(time) < _FEWEST_PACKETS:
+        return f"the window has only {len(time)} of the {_FEWEST_PACKETS} packets that it needs"
+    if missing > _MOST_MISSING:
+        return f"holes of over {_ORDINARY_INTERVAL_S} s take up {missing:.0%} of the window"
+    return None

@@ -92,7 +92,9 @@ def _analyse(
         status.skipped_windows += late
         return late
 
-    pipeline = Pipeline(radio, config.method, persons, config.options.window, skip=is_late)
+    pipeline = Pipeline(
+        radio, config.method, persons, config.options.window, skip=is_late, live=True
+    )
     journal = Journal(spool.path.parent, name)
     matched: list[Matched] = []
     excerpt: list[Reading] = []
