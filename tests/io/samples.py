@@ -135,3 +135,12 @@ def mutate(rng, data):
         options = (rng.bytes(size), extreme, b"", data[at : at + size] * 2)
         data[at : at + size] = options[rng.integers(4)]
     return bytes(data)
+
+
+NAMED_HEADER = "pc_time,idx,rssi,sig_mode,bw,channel,local_us,n,csi\n"
+
+
+def named_row(buffer, ticks, channel=1):
+    values = esp32_values(buffer)
+    cell = " ".join(map(str, values))
+    return f"1700000000.25,7,-44,1,1,{channel},{ticks % 2**32},{len(values)},{cell}\n"

@@ -11,6 +11,7 @@ from csibreath.errors import CsibreathError
 from csibreath.io import pcap
 from csibreath.io.atheros import AtherosDecoder
 from csibreath.io.esp32 import Esp32Decoder
+from csibreath.io.esp32.named_columns import NamedColumnsDecoder
 from csibreath.io.feitcsi import FeitDecoder
 from csibreath.io.intel5300 import IntelDecoder
 from csibreath.io.nexmon import NexmonDecoder
@@ -32,6 +33,10 @@ def esp32(dialect):
     return lambda n: samples.esp32_row(
         dialect, samples.esp32_values(samples.lltf(n)[0]), 1000 * n
     ).encode()
+
+
+def esp32_csv(n):
+    return samples.named_row(samples.lltf(n, n % 2 == 1)[0], 1000 * n).encode()
 
 
 def atheros(order):
@@ -62,6 +67,7 @@ CASES = {
     "nexmon pcap": (NexmonDecoder, samples.pcap_header(), nexmon(samples.pcap_record)),
     "nexmon pcapng": (NexmonDecoder, samples.pcapng_header(), nexmon(samples.pcapng_record)),
     "feitcsi": (FeitDecoder, b"", feitcsi),
+    "esp32 csv": (NamedColumnsDecoder, samples.NAMED_HEADER.encode(), esp32_csv),
     "intel": (IntelDecoder, b"", intel),
     "intel with frames": (IntelDecoder, b"", intel_with_frames),
     **{

@@ -14,6 +14,7 @@ from csibreath.hardware import Reader
 from csibreath.io import atheros, esp32, feitcsi, intel5300, nexmon, pcap, picoscenes, ruview
 from csibreath.io.containers import amplitudes, matlab, numpy_files
 from csibreath.io.decoding import Batch, Decoder
+from csibreath.io.esp32 import named_columns
 from csibreath.io.files import atomic, blocks, open_content
 from csibreath.recording import Packets, Radio
 from csibreath.shipped import suggest
@@ -113,6 +114,13 @@ FORMATS = {
             esp32.recognise,
             lambda _: esp32.Esp32Decoder(),
             esp32.encode,
+            usual_carrier_hz=2.437e9,
+        ),
+        _streamed(
+            "esp32_csv",
+            "ESP32 CSV",
+            named_columns.recognise,
+            lambda _: named_columns.NamedColumnsDecoder(),
             usual_carrier_hz=2.437e9,
         ),
         Format("table", "amplitude table", amplitudes.recognise, amplitudes.read),

@@ -1,6 +1,7 @@
 """Text as people save it, brought to one encoding before anything parses it."""
 
 import codecs
+from collections import Counter
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -10,6 +11,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _PROBE = 16
+LONGEST_LINE = 65_536
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -41,3 +43,22 @@ class Transcoder:
             if encoding := marked_encoding(data):
                 self._decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
         return self._decoder.decode(data, final).encode() if self._decoder else data
+
+
+class LineBuffer:
+    """Transcodes a stream of text, and holds its last line back until that is whole."""
+
+    def __init__(self, faults: Counter[str]) -> None:
+        self._faults = faults
+        self._transcoder = Transcoder()
+        self._rest = b""
+
+    def feed(self, data: bytes, final: bool) -> tuple[bytes, int]:
+        """The text, and where its whole lines end. With ``final``, that is its end."""
+        text = self._rest + self._transcoder.feed(data, final)
+        end = len(text) if final else max(text.rfind(b"\n"), text.rfind(b"\r")) + 1
+        self._rest = text[end:]
+        if len(self._rest) > LONGEST_LINE:
+            self._faults["skipped_bytes"] += len(self._rest) - LONGEST_LINE
+            self._rest = self._rest[-LONGEST_LINE:]
+        return text, end

@@ -66,7 +66,7 @@ def _blocks(capture: Capture, reader: Reader, speed: float) -> Timed:
 
 
 def _datagrams(capture: Capture) -> Timed:
-    if capture.format.name == "esp32":
+    if capture.format.name in ("esp32", "esp32_csv"):
         for chunk in capture.chunks():
             yield from zip(chunk.time, ruview.datagrams(chunk, capture.radio), strict=True)
         return

@@ -11,13 +11,12 @@ from csibreath.arrays import Ints
 from csibreath.io.decoding import Batch, Kind, group_rows, mac_address
 from csibreath.io.esp32 import layouts, lines
 from csibreath.io.esp32.line_endings import LineEndingRepair
-from csibreath.io.text import Transcoder
+from csibreath.io.text import LineBuffer
 from csibreath.io.tones import channel_hz
 from csibreath.recording import Packets, Radio
 
-LONGEST_LINE = 65_536
 _FIRST_LOOK = 16 << 10
-_MAYBE_CUT = re.compile(rb"(?<!\d)([1-9]|1[0-2])\Z")
+MAYBE_CUT = re.compile(rb"(?<!\d)([1-9]|1[0-2])\Z")
 
 
 class Dialect(NamedTuple):
@@ -43,21 +42,15 @@ _DIALECTS = {
 class Esp32Decoder:
     def __init__(self) -> None:
         self.faults: Counter[str] = Counter()
-        self._transcoder = Transcoder()
+        self._lines = LineBuffer(self.faults)
         self._line_endings = LineEndingRepair(self.faults)
-        self._rest = b""
 
     def feed(self, data: bytes, final: bool = False) -> list[Batch]:
-        text = self._rest + self._transcoder.feed(data, final)
-        end = len(text) if final else max(text.rfind(b"\n"), text.rfind(b"\r")) + 1
-        self._rest = text[end:]
-        if len(self._rest) > LONGEST_LINE:
-            self.faults["skipped_bytes"] += len(self._rest) - LONGEST_LINE
-            self._rest = self._rest[-LONGEST_LINE:]
+        text, end = self._lines.feed(data, final)
         unfinished = final and not text.endswith((b"\n", b"\r"))
         if unfinished:
             # A bare row has no closing bracket, so a small last number may be a cut one.
-            text = text[:-8] + _MAYBE_CUT.sub(b"", text[-8:]) + b"\n"
+            text = text[:-8] + MAYBE_CUT.sub(b"", text[-8:]) + b"\n"
         rows = lines.parse(text, len(text) if final else end)
         cut = unfinished and rows.ends_damaged
         self.faults.update(

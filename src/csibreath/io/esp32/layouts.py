@@ -27,6 +27,8 @@ SINGLE_FIELDS = {
     512: (512, 2, 122),
 }
 TWELVE_BIT_VALUES = 52
+# The values of an LLTF that lie beyond tone 28, without the first word, which can be junk.
+_CENTRED_NULLS, _FFT_ORDER_NULLS = np.r_[4:8, 122:128], np.r_[58:72]
 
 
 def _pairs(values: Numbers, positions: Ints, junk_first_word: Bools | None = None) -> Complexes:
@@ -46,6 +48,16 @@ def legacy_field(values: Numbers, centred: bool, junk_first_word: Bools) -> Layo
     tones = tone_range(1, 26)
     positions = tones + 32 if centred else tones % 64
     return TONE_SPACING_HZ * tones, _pairs(values, positions, junk_first_word)
+
+
+def legacy_field_by_nulls(values: Ints) -> tuple[Layout, Bools]:
+    """An LLTF in the order that each row's guard tones show, and the rows that show one."""
+    centred = ~values[:, _CENTRED_NULLS].any(axis=1)
+    in_fft_order = ~values[:, _FFT_ORDER_NULLS].any(axis=1)
+    junk = np.ones(len(values), dtype=bool)
+    offsets_hz, csi = legacy_field(values, True, junk)
+    csi[~centred] = legacy_field(values[~centred], False, junk[~centred])[1]
+    return (offsets_hz, csi), np.asarray(centred | in_fft_order)
 
 
 def legacy_buffers(packets: Packets, radio: Radio, title: str) -> tuple[int, Floats]:
