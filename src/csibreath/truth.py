@@ -24,6 +24,7 @@ class Person:
         apneas: Pauses in breathing.
         span: When the person is there and the truth is known.
         leaves: Whether the person is known to be gone outside ``span``, not just unmeasured.
+        apneas_scored: Whether ``apneas`` comes from a table of them, so that none means none.
     """
 
     count_time: Floats
@@ -33,6 +34,12 @@ class Person:
     apneas: tuple[Span, ...] = ()
     span: Span = (-np.inf, np.inf)
     leaves: bool = False
+    apneas_scored: bool = False
+
+    @property
+    def knows_apneas(self) -> bool:
+        """A rate alone says nothing of pauses."""
+        return self.apneas_scored or bool(self.apneas) or self.chest is not None
 
     @staticmethod
     def steady(rate_bpm: float) -> "Person":

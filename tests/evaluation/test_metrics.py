@@ -1,11 +1,17 @@
 """Each expected value is worked out in the comment beside it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from csibreath.breath import Breath, Event, Reading
 from csibreath.evaluation.matching import match
 from csibreath.evaluation.metrics import WHY_LEFT_OUT, cases_of, pool
+from csibreath.evaluation.truths import load_truth
+from csibreath.runner.campaign.results import Condition, Scored, Variant
+from csibreath.runner.campaign.tables import boards
+from csibreath.runner.digest import show
 from csibreath.truth import Person
 
 TIME = (np.arange(300) + 0.5) / 10  # one window's samples
@@ -116,6 +122,66 @@ def test_apnea():
     assert pool([scored]).values["apnea_missed_rate"] == pytest.approx(2 / 3)
     assert pool([scored]).values["apnea_false_alarm_rate"] == 1 / 2
     assert len(scored["coverage"]) == 3  # the two windows that hold an apnea have no true rate
+
+
+def pausing(*apneas, rate_bpm=15):
+    return replace(Person.steady(rate_bpm), apneas=apneas, apneas_scored=True)
+
+
+def alarms(*spans, person=1):
+    return [Event(*span, person, "apnea") for span in spans]
+
+
+@pytest.mark.parametrize(("windows", "hop_s"), [(6, 30), (31, 5)])
+def test_apnea_precision_and_index(windows, hop_s):
+    # Of four alarms, one is on an apnea and one on a 6 s pause. The fifth is after the last window.
+    # Four alarms for two apneas in 3 minutes are 40 an hour too many.
+    truth = (pausing((5, 20), (62, 74), (95, 101), (300, 320)),)
+    events = alarms((8, 21), (35, 47), (93, 104), (125, 140), (200, 215))
+    metrics = score([[15]] * windows, truth, events, hop_s=hop_s)
+    assert metrics["apnea_precision"] == 2 / 4
+    assert metrics["apnea_index_error"] == pytest.approx(40)
+
+
+def test_an_alarm_for_the_wrong_person_or_for_nobody_is_false():
+    # Labels 2 and 3 raise person 1's apnea. One is missed and two are false in 2 × 2 minutes.
+    truth = (pausing((26, 37), rate_bpm=10), pausing(rate_bpm=20))
+    events = alarms((26, 37), person=2) + alarms((26, 37), person=3)
+    metrics = score([[10, 20, 30]] * 4, truth, events)
+    assert (metrics["apnea_precision"], metrics["apnea_index_error"]) == (0, pytest.approx(45))
+
+
+def test_a_bare_rate_says_nothing_of_apneas():
+    events = alarms((5, 20)) + alarms((5, 20), person=2) + alarms((5, 20), person=3)
+    for truth in (steady(12), ()):
+        left_out = pool([cases([[12, 20, 30]], truth, events)]).left_out
+        assert {"apnea_precision", "apnea_index_error"} <= set(left_out)
+    # Beside a belt, only the belt's person is judged: one false alarm in half a minute.
+    scored = cases([[12, 20, 30]], (with_chest(12), Person.steady(20)), events)
+    assert (scored["apnea_precision"], scored["apnea_index_error"]) == ([0], [120])
+
+
+def test_index_errors_pool_by_time_and_do_not_cancel():
+    # One too many in 1 minute and one too few in 9 are two in 10 minutes.
+    silent = cases([[15]] * 18, (pausing((5, 20)),))
+    assert "apnea_precision" in pool([silent]).left_out
+    pooled = pool([cases([[15]] * 2, (pausing(),), alarms((5, 20))), silent]).values
+    assert pooled["apnea_index_error"] == pytest.approx(12)
+
+
+def test_an_empty_table_of_apneas_means_none_and_a_table_of_rates_says_nothing(tmp_path):
+    rates, apneas = tmp_path / "rates.csv", tmp_path / "apneas.csv"
+    rates.write_text("start,end,bpm\n0,60,15\n")
+    apneas.write_text("start,end\n")
+    assert "apnea_index_error" not in score([[15]], load_truth([rates], [], None, None))
+    assert score([[15]], load_truth([rates, apneas], [], None, None))["apnea_index_error"] == 0
+
+
+def test_the_index_error_is_shown_in_apneas_an_hour():
+    assert (show("apnea_index_error", 2.5), show("apnea_precision", 0.5)) == ("2.5/h", "50.0%")
+    tallies = {"apnea_index_error": {"s1": np.array([5, 2])}, "apnea_precision": {"s1": [1, 2]}}
+    [board] = boards([Scored(Condition("recorded", "lab", ()), Variant("m", ()), [], tallies)])
+    assert board.grid() == (["method", "true alarms %", "apneas/h error"], [["m", "50", "2.5"]])
 
 
 def test_someone_who_leaves_is_scored_before_and_after():

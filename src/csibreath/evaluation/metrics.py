@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from csibreath.breath import APNEA_S, Event
+from csibreath.breath import Event
+from csibreath.evaluation.apneas import apnea_cases
 from csibreath.evaluation.matching import Matched
-from csibreath.truth import Span, Truth, overlap_s
+from csibreath.truth import Truth
 
 DETECTED_BPM = 0.5
 SUCCESS_BPM = 2.0
@@ -27,6 +28,8 @@ WHY_LEFT_OUT = {
     "count_accuracy": "it needs persons=auto",
     "apnea_missed_rate": "the truth holds no apnea of 10 s or more",
     "apnea_false_alarm_rate": "no window has a person who is known to be free of apnea",
+    "apnea_precision": "no alarm was raised where the truth knows the apneas",
+    "apnea_index_error": "no window has a person whose apneas are known, as from a belt or a table",
 }
 """Every metric that needs a truth, in the order shown, with the reason for its absence."""
 
@@ -43,14 +46,10 @@ def cases_of(
 ) -> Cases:
     """One recording's cases. ``counting`` says that the method was not told the people."""
     cases: Cases = defaultdict(list)
-    alarms: dict[int | None, list[Span]] = defaultdict(list)
-    for event in events:
-        if event.kind == "apnea":
-            alarms[event.person].append((event.start_s, event.end_s))
     for name, value in (
         *(case for window in windows for case in _window_cases(window, counting)),
         *_label_cases(windows),
-        *_apnea_cases(windows, alarms, truth),
+        *apnea_cases(windows, events, truth),
     ):
         cases[name].append(float(value))
     return dict(cases)
@@ -88,27 +87,6 @@ def _label_cases(windows: Sequence[Matched]) -> Iterator[tuple[str, float]]:
             if pair.person in labels:
                 kept = pair.label is not None and pair.label == labels[pair.person]
                 yield "segment_matching_accuracy", kept
-
-
-def _apnea_cases(
-    windows: Sequence[Matched], alarms: dict[int | None, list[Span]], truth: Truth
-) -> Iterator[tuple[str, float]]:
-    for number, person in enumerate(truth, start=1):
-        watched: list[tuple[Span, list[Span]]] = []
-        label = None
-        for window in windows:
-            for pair in window.pairs:
-                if pair.person == number:
-                    label = pair.label or label  # someone who is not found keeps their last label
-                    watched.append(((window.start_s, window.end_s), alarms[label] if label else []))
-        for apnea in person.apneas:
-            seen = (watched[0][0][0], watched[-1][0][1]) if watched else (0.0, 0.0)
-            if overlap_s(apnea, seen) >= APNEA_S - 1e-6:
-                raised = (alarm for span, own in watched if overlap_s(span, apnea) for alarm in own)
-                yield "apnea_missed_rate", not any(overlap_s(alarm, apnea) for alarm in raised)
-        for span, own in watched:
-            if not any(overlap_s(span, apnea) for apnea in person.apneas):
-                yield "apnea_false_alarm_rate", any(overlap_s(span, alarm) for alarm in own)
 
 
 def pool(recordings: Iterable[Cases | None]) -> Metrics:

@@ -25,7 +25,7 @@ def load_truth(
     """Each belt or table of rates adds people. A table of apneas adds to those it names."""
     people: list[Person] = []
     apneas: list[Interval] = []
-    only_apneas = True
+    only_apneas, scored = True, False
     for path in paths:
         with blamed_on(path):
             head = head_of(path)
@@ -41,6 +41,7 @@ def load_truth(
                 )
             else:
                 apneas += [interval for interval in intervals if interval.rate_bpm is None]
+                scored |= bool(apneas) or not intervals
                 rated = sorted(
                     {interval.person for interval in intervals if interval.rate_bpm is not None}
                 )
@@ -54,7 +55,7 @@ def load_truth(
     for number, person in enumerate(people, start=1):
         if own := sorted((a.start_s, a.end_s) for a in apneas if a.person == number):
             people[number - 1] = replace(person, apneas=tuple(own))
-    return tuple(people)
+    return tuple(replace(person, apneas_scored=scored) for person in people)
 
 
 def _from_trace(trace: belts.Trace) -> Person:

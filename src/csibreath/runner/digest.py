@@ -10,7 +10,12 @@ from csibreath.evaluation.metrics import Metrics, pool
 from csibreath.faults import describe
 from csibreath.runner.execution import Analysed, Outcome
 
-_NOT_SHARES = {"mae_bpm": "{:.2f}", "correlation": "{:.3f}", "realtime_factor": "{:,.0f}×"}
+_NOT_SHARES = {
+    "mae_bpm": "{:.2f}",
+    "correlation": "{:.3f}",
+    "apnea_index_error": "{:.1f}/h",
+    "realtime_factor": "{:,.0f}×",
+}
 
 
 class Grid(NamedTuple):

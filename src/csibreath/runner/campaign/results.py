@@ -72,7 +72,7 @@ def load_results(store: Store, runs: Iterable["Run"]) -> list[Scored]:
         if run.info.status == "FINISHED"
         and "data" in run.data.tags
         and ROLE_TAG not in run.data.tags
-        and {"coverage", "false_reading_rate"} & set(run.data.metrics)
+        and {"coverage", "false_reading_rate", "apnea_index_error"} & set(run.data.metrics)
     ]
     places, methods = defaultdict(list), defaultdict(list)
     for run in usable:

@@ -25,8 +25,10 @@ HEADINGS = {
     "false_reading_rate": "false %",
     "apnea_missed_rate": "apneas missed %",
     "apnea_false_alarm_rate": "false alarms %",
+    "apnea_precision": "true alarms %",
+    "apnea_index_error": "apneas/h error",
 }
-_NOT_SHARES = ("mae_bpm", "correlation")
+_DIGITS = {"mae_bpm": 2, "correlation": 2, "apnea_index_error": 1}  # the rest are shares
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 
 
@@ -82,7 +84,7 @@ def _board(condition: Condition, results: list[Scored]) -> Board:
 def _cell(name: str, estimate: Estimate | None) -> str:
     if estimate is None:
         return ""
-    scale, digits = (1, 2) if name in _NOT_SHARES else (100, 0)
+    scale, digits = (1, _DIGITS[name]) if name in _DIGITS else (100, 0)
     value, *interval = (
         f"{round(scale * number, digits) + 0.0:.{digits}f}"
         for number in (estimate.value, *(estimate.interval or ()))
