@@ -19,3 +19,7 @@ class IncompatibleError(CsibreathError, ValueError):
 
 class CaptureWarning(UserWarning):
     """A capture was read, but part of it was dropped or is missing."""
+
+
+class RetiredKeyWarning(FutureWarning):
+    """A key is still accepted, but no longer has an effect."""

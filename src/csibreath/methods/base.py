@@ -1,13 +1,17 @@
 """What a method is, and what it can ask of the hardware."""
 
+import warnings
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
+from pydantic import model_validator
 
 from csibreath.arrays import Numbers
 from csibreath.breath import Breath, Window
+from csibreath.errors import RetiredKeyWarning
 from csibreath.recording import Radio
 from csibreath.settings import Positive, Settings
 
@@ -39,7 +43,27 @@ class Method(Settings):
     """
 
     needs: ClassVar[Needs] = Needs()
+    _retired: ClassVar[dict[str, str]] = {}
+    """Internal: keys that saved configurations may name, each with what to use instead."""
     window_s: Positive
+
+    @classmethod
+    def _retired_in(cls, values: Mapping[str, Any]) -> dict[str, str | None]:
+        """The retired keys among ``values``, each with its notice; a null one gets none."""
+        return {
+            key: None if values[key] is None else f"method.{key} no longer has an effect: {instead}"
+            for key, instead in cls._retired.items()
+            if key in values and key not in cls.model_fields
+        }
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_retired(cls, values: Any) -> Any:
+        if not isinstance(values, Mapping) or not (retired := cls._retired_in(values)):
+            return values
+        for notice in filter(None, retired.values()):
+            warnings.warn(notice, RetiredKeyWarning, stacklevel=3)
+        return {key: value for key, value in values.items() if key not in retired}
 
     @abstractmethod
     def estimate(self, window: Window, persons: int | None) -> list[Breath]:

@@ -66,6 +66,8 @@ def run(words: list[str]) -> int:
 
 def _run_once(composed: DictConfig) -> None:
     config = check(composed)
+    for notice in config.notices:
+        terminal.warn(notice)
     output = None if config.options.output is None else Path(config.options.output)
     if isinstance(config.scenario, Live):
         watch(config, config.scenario, output)

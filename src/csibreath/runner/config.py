@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, cast
@@ -11,7 +12,7 @@ from hydra.utils import instantiate
 from omegaconf import DictConfig, OmegaConf
 from pydantic import Field, ValidationError
 
-from csibreath.errors import ConfigError
+from csibreath.errors import ConfigError, RetiredKeyWarning
 from csibreath.hardware import Profile, Reader
 from csibreath.methods.base import Method
 from csibreath.pipeline.windows import WindowSettings
@@ -90,6 +91,11 @@ class Config:
     method: Method
     scenario: Scene | Recorded | Live
 
+    @property
+    def notices(self) -> list[str]:
+        """Of keys that are set and have no effect. The command shows each once."""
+        return list(filter(None, self.method._retired_in(self.values["method"]).values()))
+
     def name(self, group: str) -> str:
         return str(self.values[group]["name"])
 
@@ -145,7 +151,8 @@ def _build_method(values: dict[str, Any]) -> Method:
     del values["name"]
     target = values.get("_target_")
     try:
-        method = instantiate(values, _convert_="all")
+        with warnings.catch_warnings(action="ignore", category=RetiredKeyWarning):
+            method = instantiate(values, _convert_="all")
     except InstantiationException as error:
         if isinstance(error.__cause__, ValidationError):
             raise ConfigError(explain(error.__cause__, values, "method")) from None

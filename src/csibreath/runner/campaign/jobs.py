@@ -32,6 +32,7 @@ class Record:
     reason: str = ""
     run_id: str | None = None
     metrics: dict[str, float] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
 
     def save(self, folder: Path) -> None:
         write(folder / f"{self.number}.json", json.dumps(asdict(self)).encode())
@@ -48,6 +49,7 @@ def run_member(
     started_s, config, work, outcome, files = time.time(), None, None, None, []
     try:
         config = check(composed)
+        record.notices = config.notices
         work = gather(config)
         if _reuse(config, parent, job_key(config, work), record):
             return

@@ -107,6 +107,10 @@ class Sweep:
     def _collect(self) -> int:
         new = [p for p in self.task.inbox.glob("[0-9]*.json") if int(p.stem) not in self.records]
         for record in sorted(map(Record.load, new), key=lambda record: record.number):
+            told = {notice for earlier in self.records.values() for notice in earlier.notices}
+            for notice in record.notices:
+                if notice not in told:
+                    terminal.warn(notice)
             self.records[record.number] = record
             shown = [f"{k} {show(k, record.metrics[k])}" for k in _HEADLINE if k in record.metrics]
             outcome = ", ".join([record.status, *shown])
