@@ -31,6 +31,7 @@ def test_the_nulls_give_the_tone_order_and_the_boards_clock_the_time(tmp_path, c
         lambda table: table.to_csv(sep=";", decimal=",", lineterminator="\r\n").encode("utf-16"),
         lambda table: table.to_csv(index=False, quoting=1).encode("utf-8-sig"),
         lambda table: table.rename(columns=str.upper).iloc[:, ::-1].to_csv(sep="\t").encode(),
+        lambda table: table.assign(local_us=table.local_us.map("{:,}".format)).to_csv().encode(),
         lambda table: b"Room 2\n\n" + table[["local_us", "channel", "csi"]].to_csv().encode(),
     ],
 )
@@ -65,9 +66,17 @@ def test_senders_are_kept_apart(tmp_path):
     assert recording.faults["other_sender_packets"] == 10
 
 
-def test_rows_of_another_length_are_refused_with_the_cause(tmp_path):
-    rows = [named_row(np.tile(lltf(n)[0], 3), 10_000 * n) for n in range(5)]
-    with pytest.raises(InputError, match="rows hold 384 CSI values"):
+@pytest.mark.parametrize(
+    ("buffer", "cause"),
+    [
+        (np.tile(lltf(0)[0], 3), "rows hold 384 CSI values"),
+        (np.zeros(0), "rows hold 0 CSI values"),
+        (np.ones(64), "zeros at an LLTF's guard tones"),
+    ],
+)
+def test_a_file_with_no_usable_row_is_refused_with_the_cause(tmp_path, buffer, cause):
+    rows = [named_row(buffer, 10_000 * n) for n in range(5)]
+    with pytest.raises(InputError, match=cause):
         read_bytes(tmp_path, NAMED_HEADER + "".join(rows))
 
 

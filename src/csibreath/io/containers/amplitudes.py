@@ -16,7 +16,8 @@ from csibreath.io.decoding import Batch
 
 _FEWEST_TONES = 4  # fewer columns are more likely a belt's, and need hardware.format=table
 _NOT_A_TONE = re.compile(
-    r"rssi|noise|agc|gain|label|class|subject|seq|^id$|index|^packet|^frame|channel$|mcs|rate|bpm",
+    r"rssi|noise|agc|gain|label|class|subject|seq|^id$|index|^packet|^frame|channel$|mcs|rate|bpm"
+    r"|^(sig_mode|bw|n|len|local_us|local_timestamp)$",
     re.I,
 )
 _PHASE = re.compile(r"phase|angle|^(re|im|real|imag|i|q)[\W_]*\d+$", re.I)

@@ -16,6 +16,7 @@ from csibreath.io.text import LineBuffer
 from csibreath.io.tones import channel_hz
 
 _VALUES = 128
+_FEWEST_TO_REFUSE = 3  # rows; the start of a stream may hold one cut row and no other
 _NAMES = {
     "clock": ("local_us", "local_timestamp"),
     "channel": ("channel",),
@@ -25,6 +26,7 @@ _NAMES = {
 }
 _LIST = re.compile(r"-?\d{1,3}+(?: ++-?\d{1,3}+)*+", re.ASCII)
 _PART_OF_A_ROW = re.compile(r"^\W*\d.*[,;\t|]|(?:\d -?){2}\d|(?:\d+ -?){4}")
+_GROUPED = re.compile(r"\d{1,3}([,.'\s])\d{3}(?:\1\d{3})*")  # in thousands
 _MAC = re.compile(r"[0-9a-f]{2}(?::[0-9a-f]{2}){5}", re.I)
 
 
@@ -70,7 +72,9 @@ def _header(line: str) -> Header | None:
 
 def _whole(cell: str) -> int | None:
     """A clock that a spreadsheet has rounded to 3.91E+08 is no clock."""
-    value = None if "e" in cell.lower() else number(cell.strip())
+    if _GROUPED.fullmatch(cell):
+        cell = re.sub(r"\D", "", cell)
+    value = None if "e" in cell.lower() else number(cell)
     return int(value) if value is not None and value.is_integer() and abs(value) < 2**53 else None
 
 
@@ -79,7 +83,8 @@ class NamedColumnsDecoder:
         self.faults: Counter[str] = Counter()
         self._lines = LineBuffer(self.faults)
         self._header: Header | None = None
-        self._lengths: Counter[int] = Counter()  # of the lists in rows that are otherwise sound
+        self._has_rows = False
+        self._lengths: Counter[int] = Counter()  # of the rows' lists of values
 
     def feed(self, data: bytes, final: bool = False) -> list[Batch]:
         text, end = self._lines.feed(data, final)
@@ -87,12 +92,11 @@ class NamedColumnsDecoder:
         rows = [row for line in lines if (row := self._take(line, "damaged_records"))]
         if row := self._take(MAYBE_CUT.sub(b"", unfinished), "cut_records"):
             rows.append(row)
-        if final and self._lengths and _VALUES not in self._lengths:
-            raise InputError(
-                f"its rows hold {self._lengths.most_common(1)[0][0]} CSI values, and this layout "
-                f"is read with {_VALUES}: log the LLTF alone, or save the CSI as .npz"
-            )
-        return self._decode(rows) if rows else []
+        batches = self._decode(rows) if rows else []
+        self._has_rows |= bool(batches)
+        if final and not self._has_rows and self._lengths.total() >= _FEWEST_TO_REFUSE:
+            raise InputError(_refusal(self._lengths.most_common(1)[0][0]))
+        return batches
 
     def _take(self, raw: bytes, fault: str) -> Row | None:
         line = raw.decode(errors="replace").replace("\xa0", " ")
@@ -106,18 +110,19 @@ class NamedColumnsDecoder:
 
     def _row(self, line: str, header: Header) -> Row | None:
         cells = _cells(line, header.delimiter)
-        if not max(header.positions.values()) < len(cells) <= header.width:
+        if not max(header.positions.values()) <= len(cells) <= header.width:
             return None
+        cells.append("")  # for an empty last one
         cell = {key: cells[at].strip() for key, at in header.positions.items()}
+        length = len(cell["values"].split())
+        self._lengths[length] += 1
         ticks, channel = _whole(cell["clock"]), _whole(cell.get("channel", "0"))
         if ticks is None or channel is None or not _LIST.fullmatch(cell["values"]):
             return None
         if "mac" in cell and not _MAC.fullmatch(cell["mac"]):
             return None
-        length = len(cell["values"].split())
         if "length" in cell and _whole(cell["length"]) != length:
             return None
-        self._lengths[length] += 1
         mac = int(cell["mac"].replace(":", ""), 16) if "mac" in cell else -1
         return Row(mac, channel, ticks % 2**32, cell["values"]) if length == _VALUES else None
 
@@ -137,6 +142,18 @@ class NamedColumnsDecoder:
             )
             for (mac, channel), at in group_rows(fields[:, :2])
         ]
+
+
+def _refusal(length: int) -> str:
+    if length == _VALUES:
+        return (
+            "no row has whole numbers for its clock, channel and values, with zeros at an LLTF's "
+            "guard tones: use the file as the logger wrote it, or save the CSI as .npz"
+        )
+    return (
+        f"its rows hold {length} CSI values between spaces, and this layout is read with "
+        f"{_VALUES}: log the LLTF alone, or save the CSI as .npz"
+    )
 
 
 def recognise(head: bytes) -> bool:
