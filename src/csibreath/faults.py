@@ -15,7 +15,6 @@ DROPPED = {
     "empty_packets": "packets with no signal, dropped",
     "dead_tones": "tones that never carry a signal, dropped",
     "dead_antennas": "antennas that never carry a signal, dropped",
-    "skipped_windows": "live windows skipped, as the method fell behind; run the saved stream",
     "cut_archives": "gzip streams that end early, read up to the cut",
 }
 

@@ -1,6 +1,6 @@
 """The tables that a run gives."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -26,6 +26,17 @@ EVENT_COLUMNS = {
     "person": "Int64",
     "kind": "str",
 }
+REASON_COLUMNS = {
+    "recording": "str",
+    "start": "float64",
+    "end": "float64",
+    "person": "Int64",
+    "reason": "str",
+}
+
+
+def _table(columns: dict[str, str], rows: Sequence[tuple[object, ...]] = ()) -> pd.DataFrame:
+    return pd.DataFrame(list(rows), columns=list(columns)).astype(columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +48,15 @@ class Result:
         waveforms: ``recording, time, person, chest``.
         events: ``recording, start, end, person, kind``.
         faults: What was dropped or repaired on the way in, as counts by name.
+        reasons: ``recording, start, end, person, reason``, for each row of ``windows`` that has
+            no rate, in their order.
     """
 
     windows: pd.DataFrame
     waveforms: pd.DataFrame
     events: pd.DataFrame
     faults: dict[str, int] = field(default_factory=dict)
+    reasons: pd.DataFrame = field(default_factory=lambda: _table(REASON_COLUMNS))
 
 
 class Tables:
@@ -51,6 +65,7 @@ class Tables:
     def __init__(self, recording: str) -> None:
         self._recording = recording
         self._windows: list[tuple[object, ...]] = []
+        self._reasons: list[tuple[object, ...]] = []
         self._samples: list[Floats] = []
         self._written_s: dict[int | None, float] = {}
 
@@ -58,9 +73,12 @@ class Tables:
         head = (self._recording, reading.start_s, reading.end_s)
         if not reading.breaths:
             self._windows.append((*head, None, None, None, reading.state))
+            self._reasons.append((*head, None, reading.reason))
         for breath in reading.breaths:
             row = (breath.person, breath.rate_bpm, breath.confidence, breath.state)
             self._windows.append((*head, *row))
+            if breath.rate_bpm is None:
+                self._reasons.append((*head, breath.person, breath.reason))
             if breath.waveform is not None:
                 # Where windows overlap, each moment keeps the first value that it was given.
                 time = waveform_time(reading, len(breath.waveform))
@@ -76,7 +94,7 @@ class Tables:
 
     def forget_rows(self) -> None:
         """Later readings still add only what is new of each waveform."""
-        self._windows, self._samples = [], []
+        self._windows, self._reasons, self._samples = [], [], []
 
     def result(self, events: Iterable[Event], faults: dict[str, int]) -> Result:
         samples = np.concatenate([np.empty((0, 3)), *self._samples])
@@ -85,10 +103,11 @@ class Tables:
         waveforms.insert(0, "recording", self._recording)
         rows = [(self._recording, e.start_s, e.end_s, e.person, e.kind) for e in events]
         return Result(
-            pd.DataFrame(self._windows, columns=list(WINDOW_COLUMNS)).astype(WINDOW_COLUMNS),
+            _table(WINDOW_COLUMNS, self._windows),
             waveforms.astype(WAVEFORM_COLUMNS),
-            pd.DataFrame(rows, columns=list(EVENT_COLUMNS)).astype(EVENT_COLUMNS),
+            _table(EVENT_COLUMNS, rows),
             faults,
+            _table(REASON_COLUMNS, self._reasons),
         )
 
 

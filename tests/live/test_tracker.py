@@ -22,7 +22,7 @@ def test_rates_wait_while_the_store_is_away_and_each_arrives_once(cli, ready_sto
         return [
             (point.step, point.value)
             for run in store.runs(["1"])
-            for point in store.connect().get_metric_history(run.info.run_id, "bpm/person_1")
+            for point in store.connect().get_metric_history(run.info.run_id, "live_bpm/person_1")
         ]
 
     monkeypatch.setattr(TrackedRun, "log", log_unless_away)

@@ -123,11 +123,8 @@ def test_a_serial_board_that_is_unplugged_and_returns_leaves_a_whole_capture(cli
         os.close(descriptor)
     saved, original = (csibreath.estimate(path).windows for path in ("out/stream.txt", real(ESP32)))
     pd.testing.assert_series_equal(saved["bpm"], original["bpm"])
-    # This sender is far faster than a board, so windows may be skipped, but never in silence.
-    [recording] = json.loads(Path("out/summary.json").read_text())["recordings"]
-    live = pd.read_csv("out/windows.csv").merge(original, on="start")
-    assert len(live) + recording["faults"].get("skipped_windows", 0) == len(original)
-    np.testing.assert_allclose(live["bpm_x"], live["bpm_y"], atol=0.01)
+    # This sender is far faster than a board, so windows may be skipped on the way.
+    np.testing.assert_allclose(pd.read_csv("out/windows.csv")["bpm"], original["bpm"], atol=1e-4)
 
 
 @pytest.mark.parametrize(("hardware", "name"), [("esp32", "ruview"), ("raspberry_pi", "nexmon")])

@@ -21,9 +21,7 @@ class Feed:
         self.format, head = _detect(blocks, reader.format)
         if self.format.decoder is None:
             raise InputError(f"{self.format.title} is no stream: run it as a file")
-        self._decoder = self.format.decoder(reader)
-        self._faults: Counter[str] = Counter()
-        batches = _decode(self._decoder, itertools.chain([head], blocks))
+        batches = _decode(self.format.decoder(reader), itertools.chain([head], blocks))
         survey, first, packets = Survey(), [], 0
         for batch in batches:
             survey.add(batch)
@@ -34,12 +32,8 @@ class Feed:
         self.selection = survey.select(reader, self.format.usual_carrier_hz, more_to_come=True)
         self._batches = itertools.chain(first, batches)
 
-    @property
-    def faults(self) -> Counter[str]:
-        return self._faults + self._decoder.faults
-
     def chunks(self) -> Iterator[Packets]:
-        return self.selection.apply(self._batches, self._faults)
+        return self.selection.apply(self._batches, Counter())
 
 
 def _detect(blocks: Iterator[bytes], fallback: str | None) -> tuple[formats.Format, bytes]:

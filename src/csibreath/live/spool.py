@@ -21,9 +21,11 @@ _MOST_MARKS = 100_000
 class Spool:
     """``stop`` ends the receiving. What has been saved by then is still handed on."""
 
-    def __init__(self, transport: Transport, path: Path, idle_s: float | None) -> None:
+    def __init__(
+        self, transport: Transport, path: Path, idle_s: float | None, stop: threading.Event
+    ) -> None:
         self.transport, self.path, self._idle_s = transport, path, idle_s
-        self.stop = threading.Event()
+        self.stop = stop
         self.arrived_s = time.monotonic()
         """When the block that was handed on last had come in, by the monotonic clock."""
         self._file = path.open("xb", buffering=0)

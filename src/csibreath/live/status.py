@@ -33,6 +33,10 @@ class Status:
         self.backlog_s: Callable[[], float | None] = lambda: None
         """When the newest data came in, if it is waiting for a busy method."""
 
+    @property
+    def has_heard(self) -> bool:
+        return self._heard_s is not None
+
     def heard(self, times: Floats, arrived_s: float) -> None:
         with self._lock:
             if self._times and times[0] - self._times[-1] > SILENT_S:

@@ -44,7 +44,7 @@ class Pipeline:
 
         ``live`` readings come as soon as their window ends, so the method cannot look ahead.
         """
-        self._skip, self._skipped = skip, 0
+        self._skip = skip
         self._radio, self._persons = radio, persons
         self._method = method.model_copy(deep=True)
         window_s = window.seconds or method.window_s
@@ -58,16 +58,25 @@ class Pipeline:
 
     @property
     def faults(self) -> Counter[str]:
-        return self._repair.faults + Counter(skipped_windows=self._skipped)
+        return self._repair.faults
 
     @property
     def events(self) -> list[Event]:
         return self._events.events
 
-    def run(self, chunks: Iterable[Packets], read_ahead: bool = False) -> Iterator[Reading]:
-        """With ``read_ahead``, another thread fetches and repairs the next chunks."""
+    def run(
+        self,
+        chunks: Iterable[Packets],
+        read_ahead: bool = False,
+        tap: Callable[[Packets], None] = lambda _: None,
+    ) -> Iterator[Reading]:
+        """With ``read_ahead``, another thread fetches and repairs the next chunks.
+
+        ``tap`` is shown each repaired chunk, in the caller's thread.
+        """
         repaired = (self._repaired(chunk) for chunk in chunks if len(chunk.time))
         for chunk in ahead(repaired) if read_ahead else repaired:
+            tap(chunk[0])
             yield from self._advance(*chunk)
         yield from self.finish()
 
@@ -86,9 +95,7 @@ class Pipeline:
         for cut in self._windower.feed(packets, now_s):
             if isinstance(cut, Block):
                 self._method._observe(self._window(*cut))
-            elif self._skip():
-                self._skipped += 1
-            else:
+            elif not self._skip():
                 yield self._read(cut)
 
     def finish(self) -> Iterator[Reading]:

@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, cast
 
@@ -141,6 +141,21 @@ def check(composed: DictConfig) -> Config:
     if options.tracking.uri:  # these values are saved and shared, so no password stays in them
         values["tracking"]["uri"] = without_password(options.tracking.uri)
     return Config(values, options, hardware, _build_method(groups["method"]), scenario)
+
+
+def as_recording(config: Config, path: Path) -> Config:
+    """A live run's configuration, with its saved stream in place of its address."""
+    scenario = {
+        key: value
+        for key, value in config.values["scenario"].items()
+        if key in Recorded.model_fields
+    }
+    scenario |= {"kind": "recording", "name": "recording", "path": str(path.absolute())}
+    return replace(
+        config,
+        values=config.values | {"scenario": scenario},
+        scenario=Recorded.check(scenario, "scenario"),
+    )
 
 
 def without_password(uri: str) -> str:

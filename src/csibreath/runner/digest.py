@@ -1,5 +1,6 @@
 """An outcome in the words and rows that the terminal and the report share."""
 
+import re
 from collections import Counter
 from typing import NamedTuple, get_args
 
@@ -16,6 +17,10 @@ _NOT_SHARES = {
     "apnea_index_error": "{:.1f}/h",
     "realtime_factor": "{:,.0f}×",
 }
+_NUMBER = re.compile(r"(\d+(?:\.\d+)?)")
+_MOST_REASONS = 12
+REASON = "why there is no rate"
+"""The heading of the one column that holds sentences."""
 
 
 class Grid(NamedTuple):
@@ -48,8 +53,10 @@ def _number(value: float, pattern: str = "{:.1f}") -> str:
 
 
 def window_rows(recording: Analysed) -> Grid:
-    """Each window's rates, beside the truth where there is one."""
+    """Each window's rates, beside the truth where there is one, and the reasons for none."""
     table, header = recording.result.windows, ["window (s)", "person", "state", "bpm"]
+    reasons = recording.result.reasons["reason"]
+    table = table.assign(reason=reasons.set_axis(table.index[table["bpm"].isna()]))
     scored = len(recording.scores) > 0
     if scored:
         truths = recording.scores[["start", "end", "person", "true_bpm"]]
@@ -66,8 +73,25 @@ def window_rows(recording: Analysed) -> Grid:
         ]
         if scored:
             cells += [_number(row["true_bpm"]), _number(row["bpm"] - row["true_bpm"], "{:+.2f}")]
-        rows.append(cells)
-    return Grid(header, rows)
+        rows.append(cells + ["" if pd.isna(row["reason"]) else row["reason"]] * bool(len(reasons)))
+    return Grid(header + [REASON] * bool(len(reasons)), rows)
+
+
+def reason_rows(reasons: pd.DataFrame) -> Grid:
+    """How often each reason is given. Those that differ only in their numbers count as one."""
+    groups: dict[tuple[str, ...], list[list[str]]] = {}
+    for reason in reasons["reason"]:
+        parts = _NUMBER.split(reason)
+        groups.setdefault(tuple(parts[::2]), []).append(parts[1::2])
+    rows = []
+    for words, numbers in sorted(groups.items(), key=lambda group: -len(group[1])):
+        ends = ((min(same, key=float), max(same, key=float)) for same in zip(*numbers, strict=True))
+        ranges = [low if low == high else f"{low} to {high}" for low, high in ends]
+        text = "".join(before + span for before, span in zip(words, [*ranges, ""], strict=True))
+        rows.append((text, len(numbers)))
+    if rest := rows[_MOST_REASONS:]:
+        rows[_MOST_REASONS:] = [("others, in reasons.csv", sum(count for _, count in rest))]
+    return Grid([REASON, "person-windows"], [[text, f"{count:,}"] for text, count in rows])
 
 
 def recording_rows(outcome: Outcome) -> Grid:

@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from csibreath.breath import Event, Reading
+from csibreath.dsp.spectrogram import ChannelSpectrogram, Spectrogram
 from csibreath.evaluation.matching import Matched, match
 from csibreath.evaluation.metrics import Cases, Metrics, cases_of, pool
 from csibreath.evaluation.offset import estimate_offset
@@ -35,7 +36,10 @@ _SCORE_COLUMNS = {
 
 @dataclass(frozen=True)
 class Analysed:
-    """One item, done. ``cases`` is None without a truth; ``excerpt`` is its first readings."""
+    """One item, done. ``cases`` is None without a truth; ``excerpt`` is its first readings.
+
+    Only an item that is to be drawn has a ``spectrogram``.
+    """
 
     item: Item
     result: Result
@@ -45,6 +49,7 @@ class Analysed:
     excerpt: list[Reading]
     packets: int
     computing_s: float
+    spectrogram: Spectrogram | None = None
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -84,34 +89,39 @@ class Outcome:
         config = self.config
         if self.work.simulated:
             where = f"{config.name('scenario')}, simulated on {config.name('hardware')}"
-        elif config.scenario.kind == "live":
-            where = config.scenario.path
         else:
             path = config.values["scenario"]["path"].replace("\\", "/").split("/")
             where = "/".join(path[-2:]) if path[-1] == "manifest.csv" else path[-1]
         return f"{config.name('method')} on {where}"
 
     def table(self, name: str) -> pd.DataFrame:
-        """``windows``, ``waveforms``, ``events`` or ``scores``, over all recordings."""
+        """``windows``, ``waveforms``, ``events``, ``reasons`` or ``scores``, of all recordings."""
         parts = [getattr(r if name == "scores" else r.result, name) for r in self.recordings]
         return pd.DataFrame(pd.concat(parts, ignore_index=True))
 
 
-def execute(config: Config, work: Work, advance: Callable[[float], None]) -> Outcome:
-    """``advance`` is told the seconds of CSI done since it was last called."""
-    return Outcome(
-        config, work, [_analyse(config, item, work.simulated, advance) for item in work.items]
-    )
+def execute(
+    config: Config, work: Work, advance: Callable[[float], None], drawn: int = 0
+) -> Outcome:
+    """``advance`` is told the seconds of CSI done since it was last called.
+
+    The first ``drawn`` items get a spectrogram.
+    """
+    recordings = [
+        _analyse(config, item, work.simulated, advance, at < drawn)
+        for at, item in enumerate(work.items)
+    ]
+    return Outcome(config, work, recordings)
 
 
 def _analyse(
-    config: Config, item: Item, simulated: bool, advance: Callable[[float], None]
+    config: Config, item: Item, simulated: bool, advance: Callable[[float], None], draw: bool
 ) -> Analysed:
-    assert item.open is not None
     stream, truth = item.open()
     pipeline = Pipeline(stream.radio, config.method, item.persons, config.options.window)
     readings: list[Reading] = []
-    packets, simulating_s = 0, 0.0
+    packets, simulating_s, drawing_s = 0, 0.0, 0.0
+    spectrogram = ChannelSpectrogram(item.duration_s) if draw else None
 
     def chunks() -> Iterator[Packets]:
         """Reading a file counts as computing. Making up a room does not."""
@@ -123,20 +133,24 @@ def _analyse(
             yield chunk
             asked = working_clock_s()
 
+    def tap(chunk: Packets) -> None:
+        """Nor does the figure."""
+        nonlocal drawing_s
+        if spectrogram is not None:
+            asked = working_clock_s()
+            spectrogram.feed(chunk)
+            drawing_s += working_clock_s() - asked
+
     started, done_s = working_clock_s(), 0.0
-    for reading in pipeline.run(chunks(), read_ahead=not simulated):
+    for reading in pipeline.run(chunks(), read_ahead=not simulated, tap=tap):
         readings.append(reading)
         advance(reading.end_s - done_s)
         done_s = reading.end_s
-    computing_s = working_clock_s() - started - simulating_s
+    computing_s = working_clock_s() - started - simulating_s - drawing_s
     advance(item.duration_s - done_s)
     faults = dict(stream.faults + pipeline.faults)
-    return _score(item, truth, readings, pipeline.events, faults, packets, computing_s)
-
-
-def extend_excerpt(excerpt: list[Reading], reading: Reading) -> None:
-    if reading.start_s < EXCERPT_S and (not excerpt or reading.start_s >= excerpt[-1].end_s):
-        excerpt.append(reading)
+    scored = _score(item, truth, readings, pipeline.events, faults, packets, computing_s)
+    return replace(scored, spectrogram=spectrogram.finish()) if spectrogram else scored
 
 
 def _score(
@@ -152,7 +166,8 @@ def _score(
     excerpt: list[Reading] = []
     for reading in readings:
         tables.add(reading)
-        extend_excerpt(excerpt, reading)
+        if reading.start_s < EXCERPT_S and (not excerpt or reading.start_s >= excerpt[-1].end_s):
+            excerpt.append(reading)
     matched, cases = [], None
     if truth is not None:
         estimated = item.truth_offset_s == "auto"

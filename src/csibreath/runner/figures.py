@@ -13,10 +13,11 @@ from csibreath.arrays import Floats
 from csibreath.result import waveform_time
 from csibreath.runner.drawing import colour, png, tidy
 from csibreath.runner.execution import EXCERPT_S, Analysed, Outcome
+from csibreath.runner.spectrogram import draw_spectrogram
 
 _STATE_COLOURS = {"apnea": "#f4b6b6", "motion": "#fbe3a8", "gap": "#cfcfcf"}
 _TRUTH = "#333333"
-_WIDTH_IN, _ROW_IN = 10.0, 1.35
+_WIDTH_IN, _ROW_IN, _SPECTROGRAM_IN = 10.0, 1.35, 2.3
 _MOST_PEOPLE = 6
 _MOST_MARKERS, _MEDIANS = 150, 48  # windows; and the running median spans 10 minutes of a night
 
@@ -24,14 +25,20 @@ Curve = tuple[Floats, Floats]
 
 
 def recording_figure(recording: Analysed) -> bytes:
-    """The rate over the whole recording, above the start of each person's waveform."""
+    """The rate over the whole recording, its spectrogram, and the start of each waveform."""
     panels = _waveform_panels(recording)
-    height_in = 2.6 + (_ROW_IN * len(panels) + 0.65 if panels else 0)
+    above_in = 2.6 + (_SPECTROGRAM_IN + 0.85 if recording.spectrogram else 0)
+    height_in = above_in + (_ROW_IN * len(panels) + 0.65 if panels else 0)
     figure = Figure(figsize=(_WIDTH_IN, height_in))
     rates = figure.add_axes((0.07, 1 - 2.1 / height_in, 0.91, 1.7 / height_in))
+    unit, unit_s = _time_unit(recording)
     _draw_rates(tidy(rates), recording)
+    if recording.spectrogram:
+        box = (0.07, 1 - (above_in - 0.5) / height_in, 0.91, _SPECTROGRAM_IN / height_in)
+        channel = figure.add_axes(box, xlim=rates.get_xlim(), xlabel=f"time ({unit})")
+        draw_spectrogram(channel, recording, recording.spectrogram, unit_s)
     for row, (label, (number, estimates, truths)) in enumerate(panels.items(), start=1):
-        bottom = 1 - (2.75 + _ROW_IN * row) / height_in
+        bottom = 1 - (above_in + 0.15 + _ROW_IN * row) / height_in
         axes = tidy(figure.add_axes((0.07, bottom, 0.91, (_ROW_IN - 0.12) / height_in)))
         for curves, style in ((truths, (_TRUTH, 0.9)), (estimates, (colour(number), 1.3))):
             for time, values in curves:
@@ -48,10 +55,15 @@ def recording_figure(recording: Analysed) -> bytes:
     return png(figure)
 
 
+def _time_unit(recording: Analysed) -> tuple[str, int]:
+    end_s = recording.result.windows["end"].max()
+    return ("h", 3600) if end_s > 7200 else ("min", 60) if end_s > 600 else ("s", 1)
+
+
 def _draw_rates(axes: Axes, recording: Analysed) -> None:
     windows, scores = recording.result.windows, recording.scores
     end_s = float(windows["end"].max())
-    unit, unit_s = ("h", 3600) if end_s > 7200 else ("min", 60) if end_s > 600 else ("s", 1)
+    unit, unit_s = _time_unit(recording)
     middles = ((windows["start"] + windows["end"]) / (2 * unit_s)).groupby(windows["start"]).first()
     crowded = len(middles) > _MOST_MARKERS
 

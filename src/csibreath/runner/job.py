@@ -8,8 +8,8 @@ from csibreath.runner import terminal
 from csibreath.runner.config import Config
 from csibreath.runner.execution import Outcome, execute
 from csibreath.runner.outputs import make_folder, write_results
-from csibreath.runner.report import write_report
-from csibreath.runner.sources import gather
+from csibreath.runner.report import most_drawn, write_report
+from csibreath.runner.sources import Work, gather
 from csibreath.runner.tracking import TrackedRun, announce, best_effort, reason_for
 
 
@@ -20,8 +20,7 @@ def run_job(config: Config, folder: Path | None) -> None:
         with terminal.progress("Reading"):
             work = gather(config)
         folder = make_folder(folder, config.name("method"))
-        with terminal.progress("Analysing", sum(item.duration_s for item in work.items)) as advance:
-            outcome = execute(config, work, advance)
+        outcome = analyse(config, work)
         files = deliver(outcome, folder)
     except (ConfigError, IncompatibleError):
         raise  # refused: there was no run
@@ -40,6 +39,11 @@ def run_job(config: Config, folder: Path | None) -> None:
                 run = TrackedRun(config, outcome.title, started_s)
                 run.finish(outcome, folder, files)
             announce(run)
+
+
+def analyse(config: Config, work: Work) -> Outcome:
+    with terminal.progress("Analysing", sum(item.duration_s for item in work.items)) as advance:
+        return execute(config, work, advance, most_drawn(work))
 
 
 def deliver(outcome: Outcome, folder: Path) -> list[Path]:

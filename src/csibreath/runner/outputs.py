@@ -17,6 +17,7 @@ from csibreath.errors import InputError
 from csibreath.evaluation.metrics import pool
 from csibreath.io.files import write
 from csibreath.runner.arguments import escape_interpolation
+from csibreath.runner.config import Config
 from csibreath.runner.execution import Analysed, Outcome
 
 FORMAT_VERSION = 1
@@ -44,11 +45,20 @@ def write_results(folder: Path, outcome: Outcome) -> list[Path]:
     """``summary.json`` comes last, so its presence shows that the rest is there."""
     contents = {
         f"{name}.csv": to_csv(outcome.table(name))
-        for name in ("windows", "waveforms", "events", "scores")
+        for name in ("windows", "waveforms", "events", "reasons", "scores")
     }
-    contents["config.yaml"] = OmegaConf.to_yaml(_literal(outcome.config.values))
+    contents["config.yaml"] = _as_yaml(outcome.config)
     contents["summary.json"] = json.dumps(summary(outcome), indent=2, allow_nan=False) + "\n"
     return [write(folder / name, text.encode(errors="replace")) for name, text in contents.items()]
+
+
+def write_config(path: Path, config: Config, comment: str | None = None) -> Path:
+    heading = "" if comment is None else f"# {comment}\n"
+    return write(path, (heading + _as_yaml(config)).encode(errors="replace"))
+
+
+def _as_yaml(config: Config) -> str:
+    return OmegaConf.to_yaml(_literal(config.values))
 
 
 def to_csv(table: pd.DataFrame) -> str:

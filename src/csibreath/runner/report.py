@@ -11,6 +11,7 @@ from csibreath.faults import describe
 from csibreath.io.files import write
 from csibreath.runner import digest, figures
 from csibreath.runner.execution import Analysed, Outcome
+from csibreath.runner.sources import Work
 
 _MOST_RECORDINGS, _MOST_TRIALS = 48, 2  # trials of one scene all look alike
 _MOST_ROWS = 300
@@ -21,18 +22,21 @@ def render(template: str, **values: Any) -> bytes:
     pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     pages.filters["base64"] = lambda data: base64.b64encode(data).decode()
     return (
-        pages.get_template(template).render(version=__version__, **values).encode(errors="replace")
+        pages.get_template(template)
+        .render(version=__version__, sentences=digest.REASON, **values)
+        .encode(errors="replace")
     )
 
 
-def write_report(folder: Path, outcome: Outcome, draw: bool = True) -> list[Path]:
-    """The page comes first in the list, then its figures as files.
+def most_drawn(work: Work, draw: bool = True) -> int:
+    """How many recordings get a figure. Without ``draw``, as in a sweep, only the first does."""
+    return (_MOST_TRIALS if work.simulated else _MOST_RECORDINGS) if draw else 1
 
-    Without ``draw``, as in a sweep, only the first recording gets a figure.
-    """
+
+def write_report(folder: Path, outcome: Outcome, draw: bool = True) -> list[Path]:
+    """The page comes first in the list, then its figures as files."""
     recordings, simulated = outcome.recordings, outcome.work.simulated
-    drawn = recordings[: _MOST_TRIALS if simulated else _MOST_RECORDINGS]
-    drawn = drawn if draw else drawn[:1]
+    drawn = recordings[: most_drawn(outcome.work, draw)]
     sections = [_section(recording, len(recordings) > 1) for recording in drawn]
     pictures = {f"recording_{n:02}.png": part["figure"] for n, part in enumerate(sections, start=1)}
     if accuracy := figures.accuracy_figure(outcome) if draw else None:
@@ -47,6 +51,7 @@ def write_report(folder: Path, outcome: Outcome, draw: bool = True) -> list[Path
         metrics=digest.metric_rows(outcome.metrics),
         left_out=digest.left_out(outcome.metrics),
         overview=digest.recording_rows(outcome) if len(recordings) > 1 else None,
+        reasons=digest.reason_rows(outcome.table("reasons")),
         accuracy=accuracy,
         sections=sections,
         undrawn=len(recordings) - len(drawn),
@@ -75,5 +80,7 @@ def _section(recording: Analysed, one_of_many: bool) -> dict[str, Any]:
             notes.append(f"{heading}: {len(rows):,} rows, in {heading.lower()}.csv")
         elif len(rows):
             tables.append((heading, grid(recording)))
+    if len(recording.result.windows) > _MOST_ROWS and len(recording.result.reasons):
+        tables.append(("Windows without a rate", digest.reason_rows(recording.result.reasons)))
     figure = figures.recording_figure(recording)
     return {"name": recording.item.name, "figure": figure, "notes": notes, "tables": tables}

@@ -30,15 +30,12 @@ from csibreath.truth import Person, Truth
 
 @dataclass(frozen=True)
 class Item:
-    """One recording or trial. ``persons`` is None where the method is to count them.
-
-    A live stream has passed, and has no ``open``.
-    """
+    """One recording or trial. ``persons`` is None where the method is to count them."""
 
     name: str
     duration_s: float
     persons: int | None
-    open: Callable[[], tuple[Stream, Truth | None]] | None
+    open: Callable[[], tuple[Stream, Truth | None]]
     subject: str | None = None
     about: dict[str, Any] = field(default_factory=dict)
     truth_offset_s: float | Literal["auto"] = 0
@@ -151,9 +148,10 @@ def _entry(path: Path, truth: float | list[float] | str | list[str] | None) -> E
     return Entry(path.name, path, tuple(one for one in listed if not isinstance(one, str)), files)
 
 
-def given_truth(config: Config, scenario: Live) -> Truth | None:
+def count_labels(config: Config, scenario: Live) -> int | None:
+    """The people in a live run's truth. Reading it now refuses a bad one before any work."""
     truth = _truth(config, _entry(Path(), config.options.truth), scenario)
-    return truth and tuple(person.shifted(scenario.truth_offset_s) for person in truth)
+    return None if truth is None else len(truth)
 
 
 def _truth(config: Config, entry: Entry, scenario: Source) -> Truth | None:

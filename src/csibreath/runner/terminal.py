@@ -51,7 +51,12 @@ def counted(chunks: Iterator[Packets], advance: Callable[[float], None]) -> Iter
 def print_grid(grid: digest.Grid) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column, name in enumerate(grid.header):
-        table.add_column(name, justify="right" if column else "left", overflow="fold")
+        is_text = column == 0 or name == digest.REASON
+        # Beside sentences, only they are folded.
+        whole = name != digest.REASON and digest.REASON in grid.header
+        table.add_column(
+            name, justify="left" if is_text else "right", overflow="fold", no_wrap=whole
+        )
     for row in grid.rows:
         table.add_row(*row)
     console().print(table, "", sep="", soft_wrap=False)
@@ -65,6 +70,8 @@ def print_summary(outcome: Outcome) -> None:
         print_grid(digest.window_rows(first))
     else:
         print_grid(digest.recording_rows(outcome))
+        if len(reasons := outcome.table("reasons")):
+            print_grid(digest.reason_rows(reasons))
     print_grid(digest.metric_rows(outcome.metrics))
     for line in digest.left_out(outcome.metrics):
         screen.print(line, style="dim")

@@ -68,20 +68,14 @@ class TrackedRun:
             [RunTag(key, value[:_LONGEST_VALUE]) for key, value in (tags or {}).items()],
         )
 
-    def finish(
-        self, outcome: Outcome, folder: Path, files: list[Path], steps_logged: int = 0
-    ) -> None:
-        """The rates of the first ``steps_logged`` windows are there already."""
+    def finish(self, outcome: Outcome, folder: Path, files: list[Path]) -> None:
         metrics = [(name, value, 0) for name, value in outcome.metrics.values.items()]
         tags = {"output": str(folder.absolute())}
         if digests := list(outcome.work.digests.values()):
             joined = hashlib.sha256("".join(digests).encode()).hexdigest()
             tags["input_sha256"] = digests[0] if len(digests) == 1 else joined
         try:
-            series = (
-                p for p in _series(outcome) if p[2] >= steps_logged or p[0].startswith("true")
-            )
-            self.log([*metrics, *series], tags=tags)
+            self.log([*metrics, *_series(outcome)], tags=tags)
             for path in files:
                 within = path.parent.relative_to(folder).as_posix()
                 self._client.log_artifact(self.id, str(path), None if within == "." else within)

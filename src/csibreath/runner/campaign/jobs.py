@@ -16,7 +16,7 @@ from csibreath.runner.campaign.ledger import JOB_TAG, PARENT_TAG, ROLE_TAG, Pare
 from csibreath.runner.config import Config, check
 from csibreath.runner.execution import execute
 from csibreath.runner.outputs import make_folder, write_results
-from csibreath.runner.report import write_report
+from csibreath.runner.report import most_drawn, write_report
 from csibreath.runner.sources import gather
 from csibreath.runner.tracking import TrackedRun, best_effort, reason_for
 
@@ -54,7 +54,7 @@ def run_member(
         if _reuse(config, parent, job_key(config, work), record):
             return
         make_folder(folder, "")
-        outcome = execute(config, work, lambda _: None)
+        outcome = execute(config, work, lambda _: None, most_drawn(work, draw=False))
         files = write_results(folder, outcome)
         files += write_report(folder, outcome, draw=False)
         record.status, record.metrics = "done", outcome.metrics.values

@@ -1,18 +1,16 @@
-"""Result files that grow as a live run goes, so that memory does not."""
+"""Provisional result files that grow as a live run goes, so that memory does not."""
 
 import time
 from collections.abc import Sequence
 from pathlib import Path
 
-import pandas as pd
-
 from csibreath.breath import Event, Reading
 from csibreath.io.files import write
-from csibreath.result import WAVEFORM_COLUMNS, WINDOW_COLUMNS, Result, Tables
+from csibreath.result import REASON_COLUMNS, WAVEFORM_COLUMNS, WINDOW_COLUMNS, Tables
 from csibreath.runner.outputs import to_csv
 
 _EVERY_S = 0.5
-_GROWING = {"windows": WINDOW_COLUMNS, "waveforms": WAVEFORM_COLUMNS}
+_GROWING = {"windows": WINDOW_COLUMNS, "waveforms": WAVEFORM_COLUMNS, "reasons": REASON_COLUMNS}
 
 
 class Journal:
@@ -30,8 +28,8 @@ class Journal:
     def is_due(self) -> bool:
         return self._tables.has_rows and time.monotonic() > self._due_s
 
-    def flush(self, events: Sequence[Event]) -> Result:
-        """Returns the rows that were new. Events can still grow, so all of them are written."""
+    def flush(self, events: Sequence[Event]) -> None:
+        """Events can still grow, so all of them are written."""
         new = self._tables.result(events, {})
         self._tables.forget_rows()
         for name in _GROWING:
@@ -39,12 +37,3 @@ class Journal:
                 file.write(to_csv(getattr(new, name)).partition("\n")[2].encode())
         write(self._folder / "events.csv", to_csv(new.events).encode())
         self._due_s = time.monotonic() + _EVERY_S
-        return new
-
-    def result(self, events: Sequence[Event], faults: dict[str, int]) -> Result:
-        last = self.flush(events)
-        windows, waveforms = (
-            pd.read_csv(self._folder / f"{name}.csv", dtype=columns)
-            for name, columns in _GROWING.items()
-        )
-        return Result(windows, waveforms, last.events, faults)

@@ -1,6 +1,8 @@
-"""A live run from its first byte to its report."""
+"""A live run: provisional readings as the stream comes, then its saved copy run as a file."""
 
 import itertools
+import shlex
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
@@ -8,10 +10,7 @@ from pathlib import Path
 
 from csibreath.breath import Reading
 from csibreath.errors import InputError
-from csibreath.evaluation.matching import Matched, match
-from csibreath.evaluation.metrics import cases_of
 from csibreath.io.files import blamed_on
-from csibreath.jit import working_clock_s
 from csibreath.live import page
 from csibreath.live.address import parse
 from csibreath.live.feed import Feed
@@ -20,36 +19,33 @@ from csibreath.live.status import Status
 from csibreath.live.transports import open_transport
 from csibreath.pipeline.stream import Pipeline, require_length
 from csibreath.runner import terminal
-from csibreath.runner.config import Config, Live
-from csibreath.runner.execution import Analysed, Outcome, extend_excerpt
+from csibreath.runner.config import Config, Live, as_recording
 from csibreath.runner.interrupts import stopping
-from csibreath.runner.job import deliver
-from csibreath.runner.outputs import make_folder
-from csibreath.runner.sources import Item, Work, given_truth, persons_for
+from csibreath.runner.job import analyse, deliver
+from csibreath.runner.outputs import make_folder, write_config
+from csibreath.runner.sources import count_labels, gather, persons_for
 from csibreath.runner.tracking import reason_for
 from csibreath.runner.watching.display import showing
 from csibreath.runner.watching.journal import Journal
 from csibreath.runner.watching.tracker import Tracker
-from csibreath.truth import Truth
 
 _LATE_S = 1.0  # a window that has waited this long is skipped, where the sender cannot wait
 
 
 def watch(config: Config, scenario: Live, output: Path | None) -> None:
-    truth, method = given_truth(config, scenario), config.name("method")
-    with ExitStack() as stack:
+    labels, method = count_labels(config, scenario), config.name("method")
+    stop = threading.Event()
+    with stopping(stop) as interrupted, ExitStack() as listening:
         with blamed_on(scenario.path):
-            transport = stack.enter_context(closing(open_transport(parse(scenario.path))))
+            transport = listening.enter_context(closing(open_transport(parse(scenario.path))))
         status = Status(transport.name, method, config.window_s, config.hop_s)
-        link = (
-            stack.enter_context(page.serve(status, scenario.page_port)) if scenario.page else None
-        )
+        serving = page.serve(status, scenario.page_port)
+        link = listening.enter_context(serving) if scenario.page else None
         folder = make_folder(output, method)
         names = (f"stream{f'_{n}' if n > 1 else ''}.{transport.suffix}" for n in itertools.count(1))
         saved = next(folder / name for name in names if not (folder / name).exists())
-        spool = stack.enter_context(closing(Spool(transport, saved, scenario.idle_s)))
+        spool = listening.enter_context(closing(Spool(transport, saved, scenario.idle_s, stop)))
         status.backlog_s = spool.backlog_s
-        interrupted = stack.enter_context(stopping(spool.stop))
         terminal.say(f"Listening on {transport.name}, saving to {saved}. Ctrl-C ends the run.")
         if link:
             terminal.say(f"Page: {link}")
@@ -58,71 +54,74 @@ def watch(config: Config, scenario: Live, output: Path | None) -> None:
             if config.options.tracking.enabled
             else None
         )
+        as_file, work = as_recording(config, saved), None
         try:
             with blamed_on(transport.name), showing(status):
-                recording = _analyse(config, truth, spool, status, tracker)
+                _follow(config, labels, spool, status, tracker)
+            listening.close()
+            skipped = f"Windows skipped while the method was behind: {status.skipped_windows}"
+            how = write_config(folder / "live.yaml", config, comment=skipped)
+            if status.skipped_windows:
+                terminal.say(f"{skipped}. The final results have them.")
+            terminal.say(f"Analysing {saved} for the final results, which replace the live ones.")
+            with terminal.progress("Reading"):
+                work = gather(as_file)
+            outcome = analyse(as_file, work)
+            files = [*deliver(outcome, folder), how]
         except (Exception, KeyboardInterrupt) as error:
-            too_early = bool(interrupted) and isinstance(error, InputError)
+            unusable = isinstance(error, InputError) and work is None
+            if not unusable and status.has_heard:
+                again = shlex.join(["csibreath", "run", str(folder / "config.yaml")])
+                own = not type(config.method).__module__.startswith("csibreath.")
+                again += own * " (add the same --config-dir)"
+                terminal.warn(
+                    f"the run is not finished. {saved} and the readings so far are kept; "
+                    f"for the final results: {again}"
+                )
             if tracker:
                 tracker.fail(reason_for(error), "KILLED" if interrupted else "FAILED")
-            if not too_early:
+            if not (unusable and interrupted):
                 raise
             terminal.say(f"Stopped with nothing to report ({error}).")
             return
-
-    work = Work(simulated=False, items=[recording.item])
-    work.note_input(saved)
-    outcome = Outcome(config, work, [recording])
-    files = deliver(outcome, folder)
     if tracker:
-        tracker.finish(outcome, folder, files)
+        tracker.finish(outcome, folder, files, status.skipped_windows)
 
 
-def _analyse(
-    config: Config, truth: Truth | None, spool: Spool, status: Status, tracker: Tracker | None
-) -> Analysed:
+def _follow(
+    config: Config,
+    labels: int | None,
+    spool: Spool,
+    status: Status,
+    tracker: Tracker | None,
+) -> None:
+    """Show and store each reading as soon as its window ends, until the stream does."""
     feed = Feed(spool.blocks(), config.hardware)
-    radio, name = feed.selection.radio, spool.path.name
+    radio = feed.selection.radio
     if feed.selection.duration_s == 0:
         require_length(0, config.window_s)
-    persons = persons_for(config, radio, spool.transport.name, None, len(truth) if truth else None)
+    persons = persons_for(config, radio, spool.transport.name, None, labels)
 
     def is_late() -> bool:
         late = not spool.transport.can_wait and time.monotonic() - spool.arrived_s > _LATE_S
         status.skipped_windows += late
         return late
 
-    pipeline = Pipeline(
-        radio, config.method, persons, config.options.window, skip=is_late, live=True
-    )
-    journal = Journal(spool.path.parent, name)
-    matched: list[Matched] = []
-    excerpt: list[Reading] = []
-    packets, duration_s, computing_s, steps = 0, 0.0, 0.0, itertools.count()
+    pipeline = Pipeline(radio, config.method, persons, config.options.window, is_late, live=True)
+    journal = Journal(spool.path.parent, spool.path.name)
+    write_config(spool.path.with_name("config.yaml"), as_recording(config, spool.path))
 
     def take(readings: Iterator[Reading]) -> None:
         for reading in readings:
             status.read(reading, pipeline.events, spool.arrived_s)
             journal.add(reading)
-            extend_excerpt(excerpt, reading)
             if tracker:
-                tracker.add(next(steps), reading)
-            if truth is not None and (window := match(reading, truth)) is not None:
-                matched.append(window)
+                tracker.add(round(reading.start_s / config.hop_s), reading)
         if journal.is_due:
             journal.flush(pipeline.events)
 
     for chunk in feed.chunks():
-        started_s = working_clock_s()
         status.heard(chunk.time, spool.arrived_s)
         take(pipeline.feed(chunk))
-        packets, duration_s = packets + len(chunk.time), float(chunk.time[-1])
-        computing_s += working_clock_s() - started_s
     take(pipeline.finish())
-    require_length(duration_s, config.window_s)
-
-    about = {"path": str(spool.path.absolute()), "format": feed.format.name}
-    result = journal.result(pipeline.events, dict(feed.faults + pipeline.faults))
-    cases = None if truth is None else cases_of(matched, pipeline.events, truth, persons is None)
-    item = Item(name, duration_s, persons, None, about=about)
-    return Analysed(item, result, truth, matched, cases, excerpt, packets, computing_s)
+    journal.flush(pipeline.events)

@@ -13,7 +13,7 @@ from csibreath.runner.store import Store
 from csibreath.runner.tracking import TrackedRun, announce, best_effort
 
 _EVERY_S = 2.0
-_MOST_WAITING = 20_000  # windows; any beyond them are logged when the run ends
+_MOST_WAITING = 20_000  # windows; any beyond them get only their final rates
 _A_BATCH = 500
 
 
@@ -23,17 +23,16 @@ class Tracker:
         self._uri = config.options.tracking.uri
         self._run: TrackedRun | None = None
         self._waiting: deque[list[tuple[str, float, int]]] = deque()
-        self._added = self._sent = 0
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._send, daemon=True)
         self._thread.start()
 
     def add(self, step: int, reading: Reading) -> None:
-        if step == self._added and len(self._waiting) < _MOST_WAITING:
-            self._added += 1
+        """MLflow cannot take a point back, so provisional rates have a key of their own."""
+        if len(self._waiting) < _MOST_WAITING:
             self._waiting.append(
                 [
-                    (f"bpm/person_{b.person}", float(b.rate_bpm), step)
+                    (f"live_bpm/person_{b.person}", float(b.rate_bpm), step)
                     for b in reading.breaths
                     if b.rate_bpm
                 ]
@@ -59,17 +58,18 @@ class Tracker:
                 continue
             for _ in batch:
                 self._waiting.popleft()
-            self._sent, warned = self._sent + len(batch), False
+            warned = False
 
     def _stop(self) -> None:
         self._done.set()
         self._thread.join()
 
-    def finish(self, outcome: Outcome, folder: Path, files: list[Path]) -> None:
+    def finish(self, outcome: Outcome, folder: Path, files: list[Path], skipped: int) -> None:
         self._stop()
         with best_effort(self._uri, f"the results are safe in {folder}"):
             run = self._opened()
-            run.finish(outcome, folder, files, steps_logged=self._sent)
+            run.log(tags={"skipped_windows": str(skipped)})
+            run.finish(outcome, folder, files)
             announce(run)
 
     def fail(self, reason: str, status: str) -> None:
