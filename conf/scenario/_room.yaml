@@ -32,10 +32,15 @@ body:
 rates_bpm: null         # one for each person; null: drawn from the range
 rate_range_bpm: [12, 22]
 rate_gap_bpm: null      # each person breathes this much faster than the one before
-belts: []               # real chest motion for the first people: {path, column, rate_hz}
+belts: []               # real chest motion for the first people: {path, column, rate_hz},
+                        # and from_s and to_s to use a part of the trace
+shuffle_belts: false    # each trial draws who follows which belt
 backgrounds: []         # real captures of an empty room, to which the people are added
 events: []              # {kind: rate, person, at_s, rate_bpm}
                         # {kind: apnea, person, at_s, seconds}
+                        # {kind: apneas, person, at_s, seconds, pause_s: [12, 30], breaths: 4,
+                        #  depth: 1.6}: a run of pauses, with about so many deep breaths after each
+                        # {kind: sigh, person, at_s, depth: 2.5}
                         # {kind: motion, person, at_s, seconds, shift_m}
                         # {kind: leave, person, at_s} and {kind: enter, person, at_s}
                         # {kind: walk, at_s, seconds, path_m: [[x, y], ...]}

@@ -106,6 +106,41 @@ def test_a_real_belt_drives_the_chest():
         simulation(*SHORT, "scenario.duration_s=600", belts)
 
 
+def test_a_part_of_a_belt_can_be_chosen(tmp_path):
+    time = np.arange(2400) / 10
+    chest = np.sin(2 * np.pi * np.where(time < 120, 10, 20) / 60 * time)
+    np.savetxt(tmp_path / "belt.csv", np.c_[time, chest], delimiter=",", header="time,chest")
+
+    def rate_bpm(part):
+        belts = f"scenario.belts=[{{path:'{tmp_path}/belt.csv',{part}}}]"
+        return simulation(*SHORT, belts).world.truth[0].rate_bpm(0, 20)
+
+    assert [rate_bpm("to_s:120"), rate_bpm("from_s:120")] == pytest.approx([10, 20], abs=0.3)
+    with pytest.raises(InputError, match="lasts 0 s between from_s and to_s"):
+        rate_bpm("from_s:300")
+
+
+def test_shuffled_belts_differ_between_people_and_trials():
+    real("belts/seated_01.csv")
+    rooms = [simulation("scenario=seated", "scenario.people=3", trial=n) for n in range(4)]
+    belts = [tuple(len(person.chest) for person in room.world.truth) for room in rooms]
+    assert len(set(belts)) == 4
+    assert all(len(set(own)) == 3 for own in belts)
+
+
+def test_a_run_of_apneas_has_a_few_deep_breaths_between_its_pauses():
+    [person] = simulation("scenario=sleep_apnea").world.truth
+    run = np.array([pause for pause in person.apneas if pause[0] < 260])
+    assert len(run) >= 3
+    assert 70 <= run[0, 0] < run[-1, 0] < 220
+    assert all(12 <= length_s <= 30 for length_s in run[:, 1] - run[:, 0])
+    usual = person.waveform(np.arange(0, 35, 0.1)).max()
+    for start_s, end_s in zip(run[:-1, 1], run[1:, 0], strict=True):
+        assert round(person.rate_bpm(start_s, end_s) * (end_s - start_s) / 60) in (3, 4, 5)
+    assert person.waveform(np.arange(70, 220, 0.1)).max() > usual
+    assert person.waveform(np.arange(40, 55, 0.1)).max() > 1.3 * usual  # the sigh
+
+
 @pytest.mark.parametrize("hardware", REAL_SETS)
 def test_the_receiver_is_not_kinder_than_the_median_real_one(hardware):
     measured, simulated = (

@@ -93,7 +93,7 @@ def _simulated(config: Config, scene: Scene) -> Work:
         require_length(scene.duration_s, config.window_s)
 
     work = Work(simulated=True)
-    for path in (*(belt.path for belt in scene.belts[: scene.people]), *scene.backgrounds):
+    for path in (*(belt.path for belt in scene.belts_in_use), *scene.backgrounds):
         work.note_input(Path(path))
     for trial in range(scene.trials):
         name = scene.name if scene.trials == 1 else f"{scene.name}_{trial + 1}"

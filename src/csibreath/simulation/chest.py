@@ -10,13 +10,14 @@ from csibreath.dsp.belt import RATE_HZ, Chest, chest_from_trace
 from csibreath.errors import InputError
 from csibreath.io.belts import choose, read_traces
 from csibreath.io.files import blamed_on
-from csibreath.simulation.scene import Apnea, Belt, RateChange
+from csibreath.simulation.scene import Apnea, ApneaRun, Belt, ChestEvent, RateChange, Sigh
 from csibreath.truth import Span
 
 _INHALING = (0.33, 0.47)  # of a breath
 _RESTING = (0.05, 0.2)  # of a breath, after breathing out
 _MEMORY = 0.4  # how much of one breath's deviation the next one keeps
 _DEPTH_UNEVENNESS = 2.0  # depth varies this much more than timing
+_SIGH_LENGTH = 1.7  # of a usual breath
 
 
 def drawn_chest(
@@ -24,7 +25,7 @@ def drawn_chest(
     duration_s: float,
     rate_bpm: float,
     unevenness: float,
-    events: Sequence[RateChange | Apnea],
+    events: Sequence[ChestEvent],
 ) -> Chest:
     """An event takes effect when the breath under way has ended."""
     pending = sorted(events, key=lambda event: event.at_s)
@@ -34,19 +35,32 @@ def drawn_chest(
     knots = [(now_s, 0.0)]  # (time, breaths taken)
     depths: list[float] = []
     apneas: list[Span] = []
+    planned: list[tuple[float, float]] = []  # the next breaths' depths and lengths, against usual
+    run: ApneaRun | None = None
     while now_s <= duration_s:
-        while pending and pending[0].at_s <= now_s:
-            event = pending.pop(0)
-            if isinstance(event, RateChange):
-                rate_bpm = event.rate_bpm
-                continue
-            start_s = apneas.pop()[0] if apneas and apneas[-1][1] == now_s else now_s
-            now_s += event.seconds
-            apneas.append((start_s, now_s))
+        pause_s = 0.0
+        while pending and pending[0].at_s <= now_s + pause_s:
+            match event := pending.pop(0):
+                case RateChange():
+                    rate_bpm = event.rate_bpm
+                case Apnea():
+                    pause_s += event.seconds
+                case Sigh():
+                    planned.append((event.depth, _SIGH_LENGTH))
+                case ApneaRun():
+                    run = event
+        if run and now_s < run.at_s + run.seconds and not (planned or pause_s):
+            pause_s = rng.uniform(*run.pause_s)
+            breaths = rng.integers(max(1, run.breaths - 1), run.breaths + 2)
+            planned = [(depth, 1.0) for depth in np.linspace(run.depth, 1, breaths)]
+        if pause_s:
+            apneas.append((now_s, now_s + pause_s))
+            now_s += pause_s
             knots.append((now_s, len(depths)))
+        deeper, longer = planned.pop(0) if planned else (1.0, 1.0)
         deviation = _MEMORY * deviation + np.sqrt(1 - _MEMORY**2) * rng.standard_normal(2)
-        now_s += 60 / rate_bpm * np.exp(unevenness * deviation[0] - unevenness**2 / 2)
-        depths.append(np.exp(_DEPTH_UNEVENNESS * unevenness * deviation[1]))
+        now_s += longer * 60 / rate_bpm * np.exp(unevenness * deviation[0] - unevenness**2 / 2)
+        depths.append(deeper * np.exp(_DEPTH_UNEVENNESS * unevenness * deviation[1]))
         knots.append((now_s, len(depths)))
 
     count_time, count = np.array(knots).T
@@ -70,11 +84,14 @@ def belt_chest(rng: np.random.Generator, duration_s: float, belt: Belt) -> Chest
     with blamed_on(belt.path):
         columns = [] if belt.column is None else [belt.column]
         [trace] = choose(read_traces(Path(belt.path), belt.rate_hz), columns, 1, "column")
-        length_s = float(trace.time[-1])
+        used = (trace.time >= belt.from_s) & (trace.time <= (belt.to_s or np.inf))
+        time = trace.time[used]
+        length_s = float(np.ptp(time)) if used.any() else 0.0
         if length_s < duration_s:
+            part = "" if used.all() else " between from_s and to_s"
             raise InputError(
-                f"the trace lasts {length_s:.0f} s: set scenario.duration_s to no more"
+                f"the trace lasts {length_s:.0f} s{part}: set scenario.duration_s to no more"
             )
-        return chest_from_trace(trace.time, trace.values).shifted(
+        return chest_from_trace(time - time[0], trace.values[used]).shifted(
             -rng.uniform(0, length_s - duration_s)
         )

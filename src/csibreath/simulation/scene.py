@@ -45,6 +45,8 @@ class Belt(Settings):
     path: str
     column: Count | str | None = None
     rate_hz: Positive | None = None
+    from_s: NonNegative = 0
+    to_s: Positive | None = None
 
 
 class _Event(Settings):
@@ -63,6 +65,21 @@ class RateChange(_PersonalEvent):
 class Apnea(_PersonalEvent):
     kind: Literal["apnea"]
     seconds: Positive
+
+
+class ApneaRun(_PersonalEvent):
+    """Pauses for ``seconds`` in all, with a few deep breaths after each."""
+
+    kind: Literal["apneas"]
+    seconds: Positive
+    pause_s: Range = (12, 30)
+    breaths: Count = 4
+    depth: Positive = 1.6
+
+
+class Sigh(_PersonalEvent):
+    kind: Literal["sigh"]
+    depth: Positive = 2.5
 
 
 class Motion(_PersonalEvent):
@@ -85,9 +102,8 @@ class Walk(_Event):
     path_m: Annotated[list[tuple[float, float]], Field(min_length=2)]
 
 
-Event = Annotated[
-    RateChange | Apnea | Motion | Leaving | Entering | Walk, Field(discriminator="kind")
-]
+ChestEvent = RateChange | Apnea | ApneaRun | Sigh
+Event = Annotated[ChestEvent | Motion | Leaving | Entering | Walk, Field(discriminator="kind")]
 
 
 class Scene(Settings):
@@ -110,6 +126,7 @@ class Scene(Settings):
     rate_range_bpm: Range
     rate_gap_bpm: NonNegative | None
     belts: list[Belt]
+    shuffle_belts: bool = False
     backgrounds: list[str]
     events: list[Event]
 
@@ -118,6 +135,10 @@ class Scene(Settings):
         """Where the chests face, as a unit vector."""
         facing = np.array(_POSTURES[self.facing] if isinstance(self.facing, str) else self.facing)
         return np.asarray(facing / np.linalg.norm(facing))
+
+    @property
+    def belts_in_use(self) -> list[Belt]:
+        return self.belts if self.shuffle_belts else self.belts[: self.people]
 
     @property
     def seats(self) -> list[Point]:
@@ -144,7 +165,7 @@ class Scene(Settings):
         for event in self.events:
             if isinstance(event, _PersonalEvent) and event.person > self.people:
                 raise ValueError(f"an event names person {event.person}: raise people, or drop it")
-            if isinstance(event, RateChange | Apnea) and event.person <= len(self.belts):
+            if isinstance(event, ChestEvent) and event.person <= len(self.belts):
                 raise ValueError(
                     f"person {event.person} follows a belt: drop the {event.kind} event"
                 )

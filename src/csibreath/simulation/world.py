@@ -10,14 +10,14 @@ from csibreath.recording import Radio
 from csibreath.simulation.bodies import WALKING_M_S, Sitter, Walker
 from csibreath.simulation.chest import belt_chest, drawn_chest
 from csibreath.simulation.room import Space
-from csibreath.simulation.scene import Apnea, Entering, Leaving, Motion, RateChange, Scene, Walk
+from csibreath.simulation.scene import ChestEvent, Entering, Leaving, Motion, Scene, Walk
 from csibreath.truth import Person, Span, Truth
 
 _ZONE_STEPS = 17
 
 # Each purpose draws from its own generator, so that changing the hardware or adding a person
 # leaves the rest of a trial as it was.
-_ROOM, _RATE, _SEAT, _CHEST, _BODY, _WALKER, RECEIVER, BLOCK = range(8)
+_ROOM, _RATE, _SEAT, _CHEST, _BODY, _WALKER, RECEIVER, BLOCK, _BELT = range(9)
 
 
 class World:
@@ -45,7 +45,7 @@ class World:
     def _seat(self, person: int) -> Person:
         scene = self._scene
         events = [e for e in scene.events if not isinstance(e, Walk) and e.person == person + 1]
-        chest = self._chest(person, [e for e in events if isinstance(e, RateChange | Apnea)])
+        chest = self._chest(person, [e for e in events if isinstance(e, ChestEvent)])
         position = self._position(person)
         motions = [event for event in events if isinstance(event, Motion)]
         enters_s = max((e.at_s for e in events if isinstance(e, Entering)), default=-np.inf)
@@ -92,10 +92,13 @@ class World:
         shift_m = scene.seat_spread_m * rng.uniform(-1, 1, 3) * [1, 1, 0.3]
         return np.asarray(np.clip(scene.seats[person] + shift_m, 0, size_m))
 
-    def _chest(self, person: int, events: list[RateChange | Apnea]) -> Chest:
+    def _chest(self, person: int, events: list[ChestEvent]) -> Chest:
         scene, rng = self._scene, self.rng(_CHEST, person)
         if person < len(scene.belts):
-            return belt_chest(rng, scene.duration_s, scene.belts[person])
+            at = self.rng(_BELT).permutation(len(scene.belts))[person]
+            return belt_chest(
+                rng, scene.duration_s, scene.belts[at if scene.shuffle_belts else person]
+            )
         if scene.rates_bpm is not None:
             rate_bpm = scene.rates_bpm[person]
         elif scene.rate_gap_bpm is not None:
