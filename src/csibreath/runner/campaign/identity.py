@@ -21,7 +21,9 @@ def _digest(*parts: object) -> str:
 
 @cache
 def code_digest() -> str:
-    files = sorted(Path(csibreath.__file__).parent.rglob("*.py"))
+    """Fitted weights count as code."""
+    package = Path(csibreath.__file__).parent
+    files = sorted([*package.rglob("*.py"), *package.rglob("*.json")])
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:24]
 
 
