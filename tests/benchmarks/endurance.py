@@ -13,7 +13,7 @@ from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 
-from csibreath.io import formats
+from csibreath.io.formats import detection
 from csibreath.recording import Packets
 from tests.processes import line_with, started
 from tests.scenes import record, simulation
@@ -59,7 +59,7 @@ def write(name, seconds, packet_rate_hz=200, scenario="bed"):
     )
     once = record(room)
     laps = (Packets(once.time + start, once.csi) for start in range(0, seconds, lap_s))
-    formats.write_capture(Path(name), "intel5300", room.radio, laps)
+    detection.write_capture(Path(name), "intel5300", room.radio, laps)
 
 
 def startup():

@@ -22,7 +22,7 @@ from csibreath.dsp.dbscan import dbscan
 from csibreath.dsp.hankel_cp import hankel_cp, leading_factors
 from csibreath.dsp.projection import best_projections
 from csibreath.hardware import Reader
-from csibreath.io import formats
+from csibreath.io.formats import detection
 from csibreath.methods import catalogue
 from csibreath.placement.planner import paper_bedroom, plan
 from csibreath.shipped import choices
@@ -42,13 +42,13 @@ PEERS = {
 def written(folder, hardware, seconds_of_csi):
     room = simulation(f"hardware={hardware}", f"scenario.duration_s={seconds_of_csi}")
     name = {"raspberry_pi": "nexmon"}.get(hardware, hardware)
-    formats.write_capture(folder / hardware, name, room.radio, room.chunks())
+    detection.write_capture(folder / hardware, name, room.radio, room.chunks())
     return folder / hardware
 
 
 def decode(path):
     with path.open("rb") as file:
-        batches = formats.detect(path).read(file, Reader(), Counter())
+        batches = detection.detect(path).read(file, Reader(), Counter())
         return sum(len(batch.ticks) for batch in batches)
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from csibreath.errors import InputError
 from csibreath.evaluation.truths import load_truth
-from csibreath.io.truth_json import read_truth
+from csibreath.io.truth.truth_json import read_truth
 from tests.data import real
 
 TIME = np.arange(600) / 10

@@ -11,7 +11,7 @@ from scipy.io import loadmat
 
 import csibreath
 from csibreath.errors import InputError
-from csibreath.io.feitcsi import LAYOUTS
+from csibreath.io.formats.feitcsi import LAYOUTS
 from tests.data import real, unavailable
 from tests.io import samples
 from tests.io.samples import nexmon_frame, pcap_header, pcap_record, random_csi, read_bytes

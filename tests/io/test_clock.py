@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from csibreath.io.clock import RESTART_GAP_S, Clock
-from csibreath.io.decoding import Kind
+from csibreath.io.formats.clock import RESTART_GAP_S, Clock
+from csibreath.io.formats.decoding import Kind
 
 WRAP_S = 2**32 / 1e6
 

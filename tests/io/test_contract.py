@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 from csibreath.errors import CsibreathError
-from csibreath.io import pcap
-from csibreath.io.atheros import AtherosDecoder
-from csibreath.io.esp32 import Esp32Decoder
-from csibreath.io.esp32.named_columns import NamedColumnsDecoder
-from csibreath.io.feitcsi import FeitDecoder
-from csibreath.io.intel5300 import IntelDecoder
-from csibreath.io.nexmon import NexmonDecoder
-from csibreath.io.ruview import RuViewDecoder
+from csibreath.io.formats import pcap
+from csibreath.io.formats.atheros import AtherosDecoder
+from csibreath.io.formats.esp32 import Esp32Decoder
+from csibreath.io.formats.esp32.named_columns import NamedColumnsDecoder
+from csibreath.io.formats.feitcsi import FeitDecoder
+from csibreath.io.formats.intel5300 import IntelDecoder
+from csibreath.io.formats.nexmon import NexmonDecoder
+from csibreath.io.formats.ruview import RuViewDecoder
 from tests.io import samples
 
 COUNT = 8

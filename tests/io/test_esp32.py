@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import csibreath
-from csibreath.io.esp32 import lines
+from csibreath.io.formats.esp32 import lines
 from tests.data import real
 from tests.io.samples import MAC, esp32_row, esp32_values, lltf, random_csi, read_bytes
 

@@ -6,7 +6,7 @@ import pytest
 from scipy.io import loadmat
 
 import csibreath
-from csibreath.io.intel5300 import IntelDecoder
+from csibreath.io.formats.intel5300 import IntelDecoder
 from tests.data import real
 from tests.io.samples import intel_frame, intel_record, random_csi, read_bytes
 

@@ -1,7 +1,7 @@
 import pytest
 
 from csibreath.errors import InputError
-from csibreath.io.intervals import read_intervals
+from csibreath.io.truth.intervals import read_intervals
 
 
 def test_full_width_letters_and_digits_are_read(tmp_path):

@@ -1,7 +1,7 @@
 import pytest
 
 from csibreath.errors import InputError
-from csibreath.io.manifest import is_manifest, read_manifest
+from csibreath.io.truth.manifest import is_manifest, read_manifest
 
 PLAIN = "path,bpm,subject\nmüde.dat,14.6,s1\nsub/b.dat,10 41,s2\nc.dat,none,\nd.dat,,\n"
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from csibreath.dsp.belt import chest_from_trace
 from csibreath.errors import InputError
-from csibreath.io import belts
 from csibreath.io.files import blamed_on
-from csibreath.io.formats import head_of
-from csibreath.io.intervals import Interval, read_intervals
-from csibreath.io.tables import decode
-from csibreath.io.truth_json import read_truth
+from csibreath.io.formats.detection import head_of
+from csibreath.io.text.tables import decode
+from csibreath.io.truth import belts
+from csibreath.io.truth.intervals import Interval, read_intervals
+from csibreath.io.truth.truth_json import read_truth
 from csibreath.truth import Person, Truth
 
 _HIGHEST_BPM = 120

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from csibreath.hardware import Reader
-from csibreath.io import formats
-from csibreath.io.containers.layout import array_kind
-from csibreath.io.decoding import Batch
 from csibreath.io.files import blamed_on, open_content
+from csibreath.io.formats import detection
+from csibreath.io.formats.containers.layout import array_kind
+from csibreath.io.formats.decoding import Batch
 from csibreath.io.selection import Selection, Survey
 from csibreath.recording import Packets, Radio, Recording
 
@@ -43,7 +43,7 @@ class Capture(_Selected):
         self._kept: list[Batch] | None = []
         survey = Survey()
         with blamed_on(path):
-            self.format = formats.detect(path, reader.format)
+            self.format = detection.detect(path, reader.format)
             for batch in self._batches(self._decoder_faults):
                 survey.add(batch)
                 keep_bytes -= batch.csi.nbytes

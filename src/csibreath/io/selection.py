@@ -12,8 +12,8 @@ import numpy as np
 from csibreath.arrays import Bools, Complexes, Floats, Ints
 from csibreath.errors import InputError
 from csibreath.hardware import Reader
-from csibreath.io.clock import Clock
-from csibreath.io.decoding import Batch, Kind
+from csibreath.io.formats.clock import Clock
+from csibreath.io.formats.decoding import Batch, Kind
 from csibreath.jit import kernel
 from csibreath.recording import Packets, Radio
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from csibreath.errors import InputError
 from csibreath.hardware import Reader
-from csibreath.io import formats
-from csibreath.io.decoding import Batch, Decoder
+from csibreath.io.formats import detection
+from csibreath.io.formats.decoding import Batch, Decoder
 from csibreath.io.selection import Survey
 from csibreath.recording import Packets
 
@@ -36,21 +36,21 @@ class Feed:
         return self.selection.apply(self._batches, Counter())
 
 
-def _detect(blocks: Iterator[bytes], fallback: str | None) -> tuple[formats.Format, bytes]:
+def _detect(blocks: Iterator[bytes], fallback: str | None) -> tuple[detection.Format, bytes]:
     head = b""
     for block in blocks:
         head += block
-        found = formats.recognised(head)
+        found = detection.recognised(head)
         # Any pcap passes for Nexmon's until the first of RuView's datagrams is in it.
         if found and (found.decoder is None or found.decoder(Reader()).feed(head, final=True)):
             return found, head
-        if len(head) >= formats.HEAD_BYTES:
+        if len(head) >= detection.HEAD_BYTES:
             break
     if not head:
         raise InputError(
             "no data came: check that the capture tool is running and receives packets"
         )
-    return formats.of_head(head, fallback), head
+    return detection.of_head(head, fallback), head
 
 
 def _decode(decoder: Decoder, blocks: Iterator[bytes]) -> Iterator[Batch]:

@@ -15,10 +15,10 @@ import serial
 
 from csibreath.errors import ConfigError, InputError
 from csibreath.hardware import Reader
-from csibreath.io import pcap, ruview
 from csibreath.io.capture import Capture
-from csibreath.io.clock import Clock
 from csibreath.io.files import blamed_on, blocks, open_content
+from csibreath.io.formats import pcap, ruview
+from csibreath.io.formats.clock import Clock
 from csibreath.live.address import Address, parse
 
 _STEP_S = 0.02  # of the replay, between writes

@@ -13,7 +13,7 @@ from pathlib import Path
 import serial
 
 from csibreath.errors import InputError
-from csibreath.io import pcap
+from csibreath.io.formats import pcap
 from csibreath.live.address import Address
 
 WAIT_S = 0.05

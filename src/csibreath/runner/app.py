@@ -7,9 +7,9 @@ from omegaconf import DictConfig
 
 from csibreath.errors import ConfigError
 from csibreath.io.files import blamed_on
-from csibreath.io.formats import write_capture
-from csibreath.io.manifest import is_manifest
-from csibreath.io.truth_json import write_truth
+from csibreath.io.formats.detection import write_capture
+from csibreath.io.truth.manifest import is_manifest
+from csibreath.io.truth.truth_json import write_truth
 from csibreath.live.address import is_address
 from csibreath.runner import terminal
 from csibreath.runner.arguments import quote, split

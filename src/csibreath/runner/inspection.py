@@ -9,8 +9,8 @@ from csibreath.faults import describe
 from csibreath.hardware import Reader
 from csibreath.io.capture import Capture
 from csibreath.io.files import blamed_on
-from csibreath.io.formats import write_capture
-from csibreath.io.manifest import is_manifest
+from csibreath.io.formats.detection import write_capture
+from csibreath.io.truth.manifest import is_manifest
 from csibreath.methods.catalogue import fitting
 from csibreath.pipeline.repair import Repair
 from csibreath.pipeline.stream import require_length

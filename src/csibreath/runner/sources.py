@@ -11,7 +11,7 @@ from csibreath.errors import ConfigError, IncompatibleError, InputError
 from csibreath.evaluation.truths import load_truth
 from csibreath.io.capture import KEEP_BYTES, Capture
 from csibreath.io.files import blamed_on, sha256
-from csibreath.io.manifest import (
+from csibreath.io.truth.manifest import (
     MANIFEST_NAME,
     Entry,
     label_by_name,

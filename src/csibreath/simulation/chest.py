@@ -8,8 +8,8 @@ import numpy as np
 from csibreath.arrays import Floats
 from csibreath.dsp.belt import RATE_HZ, Chest, chest_from_trace
 from csibreath.errors import InputError
-from csibreath.io.belts import choose, read_traces
 from csibreath.io.files import blamed_on
+from csibreath.io.truth.belts import choose, read_traces
 from csibreath.simulation.scene import Apnea, ApneaRun, Belt, ChestEvent, RateChange, Sigh
 from csibreath.truth import Span
 

@@ -1,0 +1,1 @@
+"""One incremental decoder a format, shared by files and streams."""

@@ -1,0 +1,130 @@
+"""The Atheros CSI Tool's log, in the byte order of the host that captured it.
+
+A record is a u16 length, a 25-byte header, the CSI and the frame. Some logs start with one byte
+that marks the order. Values are 10 bits, imaginary first, with the receive chain running fastest.
+"""
+
+from collections import Counter
+
+import numpy as np
+
+from csibreath.arrays import Bytes, Floats, Ints
+from csibreath.io.formats.decoding import Batch, Kind, group_rows
+from csibreath.io.formats.framing import JUNK, UNKNOWN, Framer, follow, unsigned
+from csibreath.io.formats.tones import channel_hz, offsets_hz, place_in_channel, tone_range
+from csibreath.jit import int64, kernel, step
+from csibreath.recording import Packets, Radio
+
+_HEADER = 27
+_HIGHEST_MHZ = 6000
+_TONES = {56: tone_range(1, 28), 114: tone_range(2, 58)}
+
+
+class AtherosDecoder:
+    def __init__(self) -> None:
+        self.faults: Counter[str] = Counter()
+        self._framer = Framer(_follow, self.faults)
+        self._head: bytes | None = b""
+
+    def feed(self, data: bytes, final: bool = False) -> list[Batch]:
+        if self._head is not None:
+            self._head += data
+            if len(self._head) <= _HEADER and not final:
+                return []
+            data, self._head = self._head, None
+            head = np.frombuffer(data, dtype=np.uint8)
+            data = data[_size(head, 0, 0) == JUNK and _size(head, 1, 0) > 0 :]
+        buffer, starts = self._framer.feed(data, final)
+        keys, ticks = _headers(buffer, starts)
+        batches = []
+        for (tones, chains, streams, megahertz), rows in group_rows(keys):
+            at = starts[rows]
+            if tones == 0:
+                self.faults["other_frames"] += len(at)
+                continue
+            csi = np.empty((len(at), tones, chains, streams), dtype=np.complex64)
+            _unpack(buffer, at, chains, streams, csi.view(np.float32).reshape(len(at), -1))
+            kind = Kind(offsets_hz(_TONES[tones]), tuple(range(chains)), streams, megahertz * 1e6)
+            batches.append(Batch(kind, ticks[rows], csi))
+        return batches
+
+
+def recognise(head: bytes) -> bool:
+    return bool(AtherosDecoder().feed(head, final=True))
+
+
+@step
+def _is_sound(data: Bytes, at: int, big: bool) -> bool:
+    csi_size = unsigned(data, at + 10, 2, big)
+    if unsigned(data, at, 2, big) != _HEADER - 2 + csi_size + unsigned(data, at + 25, 2, big):
+        return False
+    tones, chains, streams = int64(data[at + 18]), int64(data[at + 19]), int64(data[at + 20])
+    shaped = tones in (56, 114) and 1 <= chains <= 3 and 1 <= streams <= 3
+    fits = shaped and 0 <= csi_size - tones * chains * streams * 5 // 2 < 8
+    return 2300 <= unsigned(data, at + 12, 2, big) <= _HIGHEST_MHZ and (fits or csi_size == 0)
+
+
+@step
+def _size(data: Bytes, at: int, _: int) -> int:
+    if at + _HEADER > len(data):
+        return UNKNOWN
+    if min(data[at + 12], data[at + 13]) > _HIGHEST_MHZ >> 8:  # most junk, in either byte order
+        return JUNK
+    for big in (False, True):
+        if _is_sound(data, at, big):
+            return 2 + unsigned(data, at, 2, big)
+    return JUNK
+
+
+@kernel
+def _follow(data: Bytes, at: int, lost: bool) -> tuple[Ints, int, int]:
+    return follow(_size, data, at, lost, 0)
+
+
+@kernel
+def _headers(data: Bytes, starts: Ints) -> tuple[Ints, Floats]:
+    keys, ticks = np.zeros((len(starts), 4), dtype=np.int64), np.empty(len(starts))
+    for index, at in enumerate(starts):
+        big = not _is_sound(data, at, False)
+        ticks[index] = unsigned(data, at + 2 + 4 * big, 4, big)  # the clock's low half
+        if unsigned(data, at + 10, 2, big):
+            for field in range(3):
+                keys[index, field] = data[at + 18 + field]
+            keys[index, 3] = unsigned(data, at + 12, 2, big)
+    return keys, ticks
+
+
+@kernel
+def _unpack(data: Bytes, starts: Ints, chains: int, streams: int, out: Floats) -> None:
+    """Five bytes hold two values, least significant bit first whatever the host."""
+    links = chains * streams
+    places = np.empty(out.shape[1] // 2, dtype=np.uint64)
+    for value in range(len(places)):
+        link = value % links
+        places[value] = 2 * (value - link + link % chains * streams + link // chains)
+    for packet, at in enumerate(starts):
+        row, source = out[packet], data[at + _HEADER :]
+        for pair in range(len(places) // 2):
+            word = 0
+            for byte in range(5):
+                word |= int64(source[np.uint64(5 * pair + byte)]) << 8 * byte
+            for half in range(2):
+                place = places[np.uint64(2 * pair + half)]
+                row[place + np.uint64(1)] = word << 54 - 20 * half >> 54
+                row[place] = word << 44 - 20 * half >> 54
+
+
+def encode(packets: Packets, radio: Radio) -> bytes:
+    """Packets with whole-number values as a little-endian host would log them."""
+    channel, tones = place_in_channel(radio, _TONES[56], 3, "an Atheros log")
+    count = len(packets.time)
+    csi = np.zeros((count, 56, radio.tx, radio.rx), dtype=np.complex64)
+    csi[:, np.searchsorted(_TONES[56], tones)] = packets.csi.swapaxes(2, 3)
+    parts = np.clip(np.stack([csi.imag, csi.real], axis=-1), -512, 511).astype(np.int16)
+    bits = (parts.reshape(count, -1, 1) >> np.arange(10, dtype=np.int16) & 1).astype(np.uint8)
+    payload = np.packbits(bits.reshape(count, -1), axis=1, bitorder="little")
+    header = np.zeros(count, dtype="<u2, <u8, <u2, <u2, 4u1, 3u1, 4u1, <u2")
+    header["f0"], header["f1"] = _HEADER - 2 + payload.shape[1], np.rint(packets.time * 1e6)
+    header["f2"], header["f3"] = payload.shape[1], (channel_hz(channel) or 0) / 1e6
+    header["f5"], header["f6"] = (56, radio.rx, radio.tx), 40
+    return np.hstack([header.view(np.uint8).reshape(count, -1), payload]).tobytes()

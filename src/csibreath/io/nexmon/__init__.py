@@ -1,5 +1,0 @@
-"""Nexmon's datagrams from Broadcom chips, in a pcap or pcapng file."""
-
-from csibreath.io.nexmon.decoder import NexmonDecoder, encode
-
-__all__ = ["NexmonDecoder", "encode"]

@@ -1,0 +1,1 @@
+"""Encodings, delimiters and sheets."""

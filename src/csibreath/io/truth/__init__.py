@@ -1,0 +1,1 @@
+"""What really happened: belts, tables of intervals, manifests."""

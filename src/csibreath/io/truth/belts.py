@@ -1,0 +1,136 @@
+"""Respiration belt traces, from a table or an EDF file."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from csibreath.arrays import Floats
+from csibreath.errors import InputError
+from csibreath.io.files import damaged_as
+from csibreath.io.formats.detection import head_of
+from csibreath.io.text import sheets, tables
+from csibreath.io.text.columns import Columns, read_columns, to_columns
+
+_RATE = re.compile(r"bpm|rate|frequen|^rr$|/min", re.I)
+_BREATHING = re.compile(r"resp|rsp|thor|chest|abd|belt|breath|atmung|atem", re.I)
+_COUNTER = re.compile(r"(sample|index|n|nr|no|#)s?\.?", re.I)
+_LONGEST_HOLE_S = 5.0
+_SLOWEST_STEP_S = 0.5
+
+
+class Trace(NamedTuple):
+    """``time`` in seconds from the first sample. ``is_rate`` marks a column of rates in bpm."""
+
+    name: str
+    time: Floats
+    values: Floats
+    is_rate: bool = False
+
+
+def is_edf(head: bytes) -> bool:
+    return head.startswith(b"0       ") and head[252:256].strip().isdigit()
+
+
+def read_traces(path: Path, rate_hz: float | None) -> list[Trace]:
+    """Every signal in the file; its rates only if it has no other."""
+    head = head_of(path)
+    if is_edf(head):
+        return _edf_traces(path)
+    if sheets.is_workbook(head):
+        columns = to_columns(sheets.read_sheet(path))
+    else:
+        columns = read_columns(tables.read_text(path))
+    traces = _table_traces(columns, rate_hz)
+    return [trace for trace in traces if not trace.is_rate] or traces
+
+
+def choose(
+    traces: list[Trace], columns: Sequence[int | str], persons: int | None, key: str
+) -> list[Trace]:
+    """By name or by number from 1. Unasked, only where there is no doubt. ``key`` is the option."""
+    names = [trace.name.lower() for trace in traces]
+    wanted = [str(column).lower() for column in columns]
+    numbers = [str(number) for number in range(1, len(traces) + 1)]
+    if wanted and all(names.count(name) == 1 or name in numbers for name in wanted):
+        chosen = [traces[(names if names.count(n) == 1 else numbers).index(n)] for n in wanted]
+    elif not wanted and len(
+        likely := [t for t in traces if _BREATHING.search(t.name)] or traces
+    ) in (1, persons):
+        chosen = likely
+    else:
+        listed = ", ".join(f"{n} ({t.name})" for n, t in zip(numbers[:12], traces, strict=False))
+        raise InputError(f"choose a trace by setting {key} to one of {listed}")
+    return [_checked(trace) for trace in chosen]
+
+
+def _checked(trace: Trace) -> Trace:
+    steps, name = np.diff(trace.time), trace.name or "the trace"
+    if trace.is_rate and len(steps) == 0:
+        return trace
+    if len(steps) == 0 or steps.min() < 0 or steps.max() == 0:
+        raise InputError(f"the times of {name} do not rise: sort the rows by time")
+    if not trace.is_rate and np.median(steps) > _SLOWEST_STEP_S:
+        raise InputError(
+            f"the times of {name} rise by {np.median(steps):g} a sample, which cannot be seconds: "
+            "name the unit, as time (ms), or name a column of rates bpm"
+        )
+    if not trace.is_rate and steps.max() > _LONGEST_HOLE_S:
+        at_s = trace.time[steps.argmax()]
+        raise InputError(
+            f"{name} has no sample for {steps.max():g} s from {at_s:g} s: cut the file there"
+        )
+    return trace
+
+
+def _table_traces(columns: Columns, rate_hz: float | None) -> list[Trace]:
+    """Each column of samples, timed by the nearest time column to its left."""
+    clocks, traces = columns.clocks, []
+    for index, name in enumerate(columns.names):
+        if index in clocks or _COUNTER.fullmatch(name):
+            continue
+        is_rate, values = bool(_RATE.search(name)), columns.values[:, index]
+        if clocks:
+            clock = max((at for at in clocks if at < index), default=clocks[0])
+            time = columns.seconds(clock)
+            name = columns.titles[clock] if len(clocks) > 1 and columns.titles[clock] else name
+        elif index == 0 and len(columns.names) > 1 and np.all(np.diff(values) > 0):
+            clocks = [0]  # unnamed, but breathing does not rise for ever
+            continue
+        elif rate_hz is not None:
+            time = np.arange(len(values)) / rate_hz
+        else:
+            raise InputError(
+                "no column is named time: add one, or give the sampling rate as "
+                "scenario.truth_rate_hz (rate_hz in a simulated scenario's belts)"
+            )
+        known = np.isfinite(time + values)
+        if known.any():
+            # A table of rates that starts at 30 s says nothing of the time before.
+            start_s = 0 if is_rate and np.nanmin(time) < 3600 else np.nanmin(time)
+            traces.append(Trace(name, time[known] - start_s, values[known], is_rate))
+    if not traces:
+        raise InputError("it holds no column of samples: give the belt's signal beside the time")
+    return traces
+
+
+def _edf_traces(path: Path) -> list[Trace]:
+    import edfio
+
+    with (
+        damaged_as("EDF file", (ValueError, IndexError, ZeroDivisionError)),
+        warnings.catch_warnings(),
+    ):
+        warnings.simplefilter("ignore")
+        edf = edfio.read_edf(path)
+        if not edf.is_continuous:
+            raise InputError("the EDF recording has interruptions: export one continuous part")
+        return [
+            Trace(
+                signal.label, np.arange(len(signal.data)) / signal.sampling_frequency, signal.data
+            )
+            for signal in edf.signals
+        ]

@@ -1,0 +1,69 @@
+"""The truth that ``csibreath simulate`` writes beside a capture."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from csibreath.errors import InputError
+from csibreath.io.files import blamed_on, write
+from csibreath.io.text.tables import read_text
+from csibreath.truth import Person, Truth
+
+FORMAT_VERSION = 1
+_ARRAYS = ("count_time", "count", "chest_time", "chest")
+
+
+def write_truth(path: Path, truth: Truth) -> None:
+    people = [
+        {
+            **{
+                name: np.round(values, 6).tolist()
+                for name in _ARRAYS
+                if (values := getattr(person, name)) is not None
+            },
+            "apneas": person.apneas,
+            "span": [end if math.isfinite(end) else None for end in person.span],
+            "leaves": person.leaves,
+        }
+        for person in truth
+    ]
+    write(path, json.dumps({"format_version": FORMAT_VERSION, "people": people}).encode())
+
+
+def read_truth(path: Path) -> Truth:
+    with blamed_on(path):
+        text = read_text(path)
+        try:
+            content = json.loads(text)
+            if content["format_version"] <= FORMAT_VERSION:
+                return tuple(_person(fields) for fields in content["people"])
+        except (ValueError, KeyError, TypeError, RecursionError) as error:
+            raise InputError(
+                f"not a truth file ({error!r}): give one that `csibreath simulate` wrote"
+            ) from None
+        raise InputError(f"truth format version {content['format_version']} is too new: upgrade")
+
+
+def _person(fields: dict[str, Any]) -> Person:
+    arrays = {name: np.array(fields[name], dtype=float) for name in _ARRAYS if name in fields}
+    for times, values in (("count_time", "count"), ("chest_time", "chest")):
+        if values in arrays and (
+            arrays[values].ndim != 1 or arrays[times].shape != arrays[values].shape
+        ):
+            raise ValueError(f"{times} and {values} differ in length")
+    start_s, end_s = fields["span"]
+    return Person(
+        arrays["count_time"],
+        arrays["count"],
+        arrays.get("chest_time"),
+        arrays.get("chest"),
+        tuple((float(first), float(last)) for first, last in fields["apneas"]),
+        (
+            -math.inf if start_s is None else float(start_s),
+            math.inf if end_s is None else float(end_s),
+        ),
+        bool(fields["leaves"]),
+    )
