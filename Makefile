@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
 
-.PHONY: demo live install test lint bench reproduce constraints clean
+.PHONY: demo live install test lint bench fit reproduce constraints clean
 
 demo: .venv/.runtime  ## Run the default simulated room and log it to mlruns/
 	$(BIN)/csibreath run
@@ -21,6 +21,9 @@ bench: .venv/.dev  ## Measure speed and accuracy beside other implementations
 	$(BIN)/python -m tests.benchmarks.accuracy
 	$(BIN)/python -m tests.benchmarks.speed
 	$(BIN)/python -m tests.benchmarks.endurance
+
+fit: .venv/.dev  ## Fit the networks of subspace again; CSIBREATH_DATA holds the real sets
+	$(BIN)/python -m tests.training
 
 install: .venv/.dev  ## Set up .venv, with the development tools
 

@@ -1,5 +1,6 @@
+"""`subspace` on real captures and simulated rooms."""
+
 import numpy as np
-import pandas as pd
 import pytest
 
 import csibreath
@@ -9,20 +10,52 @@ from tests.scenes import metrics, outcome, record, simulation
 SLOW = "hardware.packet_rate_hz=50"
 
 
-def on_real(name):
-    return metrics("scenario=dataset", f"scenario.path={real(name)}")
+def on_real(name, *overrides):
+    return metrics("scenario=dataset", f"scenario.path={real(name)}", *overrides)
 
 
 def test_the_manikin_is_read_closely():
     scores = on_real("manikin")
-    assert scores["mae_bpm"] < 0.08
-    assert scores["detection_rate"] == scores["coverage"] > 0.95
+    assert scores["mae_bpm"] < 0.07
+    assert scores["detection_rate"] == 1
 
 
 def test_a_real_room_that_is_empty_or_walked_in_gets_no_rate():
     scores = on_real("esp32_room")
     assert scores["false_reading_rate"] == 0
-    assert scores["within_1_bpm"] >= 0.75
+    assert scores["within_1_bpm"] == 1
+
+
+@pytest.mark.parametrize("name", ["c3_rooms", "pi_rooms"])
+def test_a_radio_with_a_rhythm_or_with_holes_gets_no_rate(name):
+    assert on_real(name)["false_reading_rate"] < 0.05
+
+
+def test_weak_real_breathing_is_read_and_counted():
+    scores = on_real("esp32_paced")
+    assert scores["within_1_bpm"] > 0.87
+    assert scores["within_1_bpm"] > 0.95 * scores["coverage"]
+
+
+def test_a_real_chest_with_strong_harmonics_is_one_person():
+    scores = on_real("intel_paced")
+    assert scores["within_1_bpm"] > 0.96
+    assert scores["count_accuracy"] > 0.96
+
+
+@pytest.mark.parametrize("people", [1, 2])
+def test_a_real_patients_chest_is_followed_through_its_apneas(people):
+    real("belts/apnea_patient_2hz.csv")
+    scores = metrics("scenario=patient", f"scenario.people={people}", "scenario.trials=3")
+    assert scores["count_accuracy"] > 0.85
+    assert scores["apnea_missed_rate"] < 0.25
+    assert scores["apnea_precision"] > 0.75
+
+
+def test_people_who_breathe_as_they_like_are_read():
+    real("belts/seated_01.csv")
+    scores = metrics("scenario=seated", "scenario.people=2", "scenario.trials=4", SLOW)
+    assert min(scores[key] for key in ("within_1_bpm", "count_accuracy", "correlation")) > 0.85
 
 
 def test_two_real_people_are_both_found():
@@ -70,22 +103,37 @@ def test_apneas_are_found_for_the_right_person():
     assert scores["apnea_false_alarm_rate"] == 0
 
 
-def test_random_walks_seldom_get_a_rate():
-    rng, time = np.random.default_rng(0), np.arange(2400) / 20
-    answered = []
-    for walks in (1, 1, 2, 3, 3, 6):
-        drift = np.cumsum(rng.normal(size=(len(time), walks)), axis=0)
-        csi = 1 + 1e-3 * drift @ (rng.normal(size=(walks, 30, 2)) @ [1, 1j])
-        csi += 3e-3 * rng.normal(size=(*csi.shape, 2)) @ [1, 1j]
-        recording = csibreath.Recording(csi[..., None, None], time, 5e9 + 6e5 * np.arange(30))
-        answered += csibreath.estimate(recording).windows["bpm"].notna().tolist()
-    assert np.mean(answered) < 0.15
+def test_a_sleeper_is_kept_through_runs_of_apneas_and_a_turn():
+    for run in outcome("scenario=sleep_apnea", "scenario.trials=2", SLOW).recordings:
+        assert run.result.windows["person"].tolist() == [1] * 16
+        assert np.mean(run.cases["apnea_missed_rate"]) < 0.2
+        assert np.mean(run.cases["apnea_precision"]) > 0.8
 
 
-def test_a_window_does_not_depend_on_what_comes_after_it():
-    whole = record(simulation(SLOW))
-    kept = whole.time < 61
+def test_a_window_that_is_mostly_still_is_read_from_its_still_part():
+    turn = "scenario.events=[{kind:motion,person:1,at_s:62,seconds:7,shift_m:0.1}]"
+    for run in outcome("scenario=bed", "scenario.people=1", "scenario.trials=3", turn).recordings:
+        [row] = run.scores.query("start == 60").itertuples()
+        assert row.bpm == pytest.approx(row.true_bpm, abs=1)
+
+
+def test_a_sleeper_keeps_their_label_after_their_partner_has_left():
+    leaves = "scenario.events=[{kind:leave,person:1,at_s:55}]"
+    for run in outcome("scenario=bed", "scenario.trials=3", leaves).recordings:
+        assert run.scores.query("true_person == 2")["person"].nunique() == 1
+        assert len(run.result.windows.query("start == 90")) == 1
+
+
+def test_the_demo_shows_its_two_people_throughout():
+    scores = metrics()
+    assert scores["count_accuracy"] == scores["segment_matching_accuracy"] == 1
+
+
+@pytest.mark.parametrize(("method", "seen_s"), [("subspace_causal", 60), ("subspace", 210)])
+def test_a_window_depends_on_nothing_beyond_the_look_ahead(method, seen_s):
+    whole = record(simulation("hardware.packet_rate_hz=20", "scenario.duration_s=270"))
+    kept = whole.time < seen_s + 1
     start = csibreath.Recording(whole.csi[kept], whole.time[kept], whole.frequency)
-    early, late = (csibreath.estimate(recording).windows for recording in (start, whole))
-    assert early["bpm"].count() == 4
-    pd.testing.assert_frame_equal(early, late.query("end <= 60"))
+    early, late = (csibreath.estimate(part, method).windows for part in (start, whole))
+    assert early.query("end <= 60")["bpm"].count() == 4
+    assert early.query("end <= 60").equals(late.query("end <= 60"))

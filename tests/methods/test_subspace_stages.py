@@ -1,11 +1,13 @@
 """The stages' kernels against their plain forms."""
 
 import numpy as np
-import pytest
+import pandas as pd
 import scipy
 
-from csibreath.methods.subspace import evidence, rhythm, sources
-from csibreath.methods.subspace.filters import RATE_HZ, blur, wide_blur
+from csibreath.methods.subspace import separation, spectra
+from csibreath.methods.subspace.decisions import Network
+from csibreath.methods.subspace.filters import RATE_HZ, analytic, blur, dct, wide_blur
+from tests.training import networks
 
 
 def test_the_wide_blur_equals_the_plain_one():
@@ -15,32 +17,32 @@ def test_the_wide_blur_equals_the_plain_one():
 
 def test_axes_are_half_of_the_unwrapped_angle():
     angle = np.cumsum(np.random.default_rng(0).normal(0, 0.5, (500, 3)), axis=0)
-    halves = sources._half_angles(7 * np.exp(1j * angle))
+    halves = separation._half_angles(7 * np.exp(1j * angle))
     np.testing.assert_allclose(halves, np.exp(0.5j * angle), atol=1e-12)
-    np.testing.assert_allclose(sources._half_angles(np.zeros((2, 1), complex)), 1)
+    np.testing.assert_allclose(separation._half_angles(np.zeros((2, 1), complex)), 1)
 
 
 def test_the_spectrogram_equals_a_tapered_fft():
-    values = np.random.default_rng(0).normal(size=(175, 2))
+    values = np.random.default_rng(0).normal(size=(250, 2))
     last, taper = values[-150:, 1], scipy.signal.windows.tukey(150, 0.2)
-    spectrum = np.fft.rfft(taper * (last - last.mean()), round(60 * RATE_HZ / evidence.STEP_BPM))
-    expected = spectrum[np.rint(evidence.BPM / evidence.STEP_BPM).astype(int)]
-    found = evidence.spectrogram(values, 150, 10)[-1, :, 1]
+    spectrum = np.fft.rfft(taper * (last - last.mean()), round(60 * RATE_HZ / spectra.STEP_BPM))
+    expected = spectrum[np.rint(spectra.BPM / spectra.STEP_BPM).astype(int)]
+    found = spectra.spectrogram(values)[-1, :, 1]
     np.testing.assert_allclose(found, expected / np.linalg.norm(taper), atol=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_the_ridge_is_the_best_of_all_paths(seed):
-    gains = np.random.default_rng(seed).uniform(0, 2, (6, 6)).astype(np.float32)
-    paths = np.indices([6] * 6).reshape(6, -1).T
-    costs = np.minimum(0.4 * np.abs(np.diff(paths)), 1.5).sum(axis=1)
-    scores = np.minimum(gains, 1.5)[range(6), paths].sum(axis=1) - costs
-    found = np.ravel_multi_index(rhythm._best_path(gains, 1.0, 0.4), [6] * 6)
-    assert scores[found] == pytest.approx(scores.max())
+def test_the_analytic_signal_equals_hilberts_of_the_mirrored_signal():
+    values = np.random.default_rng(0).normal(size=(200, 2))
+    values -= values.mean(axis=0)
+    expected = scipy.signal.hilbert(np.vstack([values, values[::-1]]), axis=0)[:200]
+    np.testing.assert_allclose(analytic(dct(values)), expected, atol=1e-9)
 
 
-def test_a_rhythm_is_followed_from_a_rate_that_is_off():
-    phase = 2 * np.pi * 15 / 60 * np.arange(300) / RATE_HZ + 1
-    found = rhythm.follow(3 + 2 * np.cos(phase), np.full(300, 14.5), np.ones(300))
-    np.testing.assert_allclose(found.harmonic(1)[20:-20], 2 * np.exp(1j * phase[20:-20]), atol=0.1)
-    assert found.breaths().sum() == pytest.approx(15, abs=0.1)
+def test_a_network_in_plain_numbers_gives_the_probabilities_that_it_was_fitted_to():
+    rng = np.random.default_rng(0)
+    first, second = rng.normal(50, 10, 4000), rng.normal(0, 0.1, 4000)
+    chance = scipy.special.expit((first - 50) / 5 - 10 * second)
+    table = pd.DataFrame({"first": first, "second": second, "label": rng.random(4000) < chance})
+    numbers = networks.fit("present", table.assign(kind="room", group="one"))
+    [found] = Network.of(numbers)({"second": second, "first": first})
+    assert np.abs(found - chance).mean() < 0.03

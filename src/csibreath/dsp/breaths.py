@@ -20,7 +20,8 @@ def smooth(waveform: Floats, rate_hz: float) -> Floats:
     return np.asarray(scipy.ndimage.gaussian_filter1d(waveform, 0.15 * rate_hz, mode="nearest"))
 
 
-def _swing(waveform: Floats, rate_hz: float, length_s: float) -> Floats:
+def swing(waveform: Floats, rate_hz: float, length_s: float) -> Floats:
+    """From lowest to highest, over ``length_s`` around each sample."""
     size = odd_samples(length_s, rate_hz)
     highest = scipy.ndimage.maximum_filter1d(waveform, size, mode="nearest")
     return np.asarray(highest - scipy.ndimage.minimum_filter1d(waveform, size, mode="nearest"))
@@ -28,7 +29,7 @@ def _swing(waveform: Floats, rate_hz: float, length_s: float) -> Floats:
 
 def typical_depth(waveform: Floats, rate_hz: float) -> float:
     """The depth of a breath, even if the person holds their breath for half of the time."""
-    return float(np.quantile(_swing(waveform, rate_hz, _PAUSE_PROBE_S), 0.7))
+    return float(np.quantile(swing(waveform, rate_hz, _PAUSE_PROBE_S), 0.7))
 
 
 def peak_times(waveform: Floats, rate_hz: float) -> Floats:
@@ -65,7 +66,7 @@ def pauses(waveform: Floats, rate_hz: float) -> list[tuple[float, float]]:
     """Spans of 5 s or more, in seconds from the start, in which the chest all but stands still."""
     smoothed = smooth(waveform, rate_hz)
     size = odd_samples(_PAUSE_PROBE_S, rate_hz)
-    still = _swing(smoothed, rate_hz, _PAUSE_PROBE_S) < _PAUSE_DEPTH * typical_depth(
+    still = swing(smoothed, rate_hz, _PAUSE_PROBE_S) < _PAUSE_DEPTH * typical_depth(
         smoothed, rate_hz
     )
     still[: size // 2] = still[len(still) - size // 2 :] = False

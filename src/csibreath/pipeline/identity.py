@@ -51,7 +51,9 @@ class Identities:
                 replace(breath, person=free[matches[row]] if row in matches else newest)
             )
         for breath in labelled:
-            if breath.person and (breath.rate_bpm or breath.person not in self._last_seen):
+            # Somebody who is followed through a pause or a turn is known without a rate too.
+            known = breath.rate_bpm or not (breath.signature is None or breath.waveform is None)
+            if breath.person and (known or breath.person not in self._last_seen):
                 self._last_seen[breath.person] = breath
         here = {breath.person for breath in labelled}
         for person in self._last_seen:

@@ -1,29 +1,29 @@
-"""The filters that the stages share, at the rate at which they work."""
+"""The filters that the stages share. They mirror the ends and shift no phase."""
 
 from functools import lru_cache
 
 import numpy as np
 import scipy
 
-from csibreath.arrays import Floats, Numbers
+from csibreath.arrays import Complexes, Floats, Numbers
 
 RATE_HZ = 5.0
 """Everything from the directions on runs at this rate."""
-MOVING_BPM = (6.0, 55.0)
+BREATHING_BPM = (6.0, 55.0)
+_RESOLUTION_BPM = 1.5
 
 
-def moving_part(steps: Numbers) -> Numbers:
+def samples(length_s: float) -> int:
+    return round(length_s * RATE_HZ)
+
+
+def displacement(steps: Numbers) -> Numbers:
     """The signal whose changes these are, in the band in which chests move."""
-    return band_pass(np.cumsum(steps, axis=0), *MOVING_BPM)
+    return band_pass(np.cumsum(steps, axis=0), *BREATHING_BPM)
 
 
 def blur(values: Numbers, spread_s: float) -> Numbers:
     return np.asarray(scipy.ndimage.gaussian_filter1d(values, spread_s * RATE_HZ, axis=0))
-
-
-def band_pass(values: Numbers, low_bpm: float, high_bpm: float) -> Numbers:
-    """Without phase shift, and with the ends mirrored."""
-    return _filter(values, _band_gain(len(values), low_bpm, high_bpm))
 
 
 def wide_blur(values: Numbers, spread_s: float) -> Numbers:
@@ -32,9 +32,43 @@ def wide_blur(values: Numbers, spread_s: float) -> Numbers:
     return _filter(values, np.exp(-0.5 * np.minimum(radians, 12) ** 2))
 
 
+def band_pass(values: Numbers, low_bpm: float, high_bpm: float) -> Numbers:
+    return _filter(values, _band_gain(len(values), low_bpm, high_bpm))
+
+
+def dct_bpm(length: int) -> Floats:
+    """The rate of each coefficient of `dct`."""
+    return 30 * RATE_HZ * np.arange(length) / length
+
+
+def dct(columns: Numbers, inverse: bool = False) -> Numbers:
+    """Orthonormal. SciPy is faster on real and imaginary parts side by side than on complexes."""
+    parts = np.ascontiguousarray(columns).view(columns.real.dtype)
+    transformed = scipy.fft.dct(parts, 3 if inverse else 2, axis=0, norm="ortho")
+    return np.asarray(transformed).view(columns.dtype)
+
+
+def analytic(coefficients: Floats) -> Complexes:
+    """The analytic signals of the real columns whose `dct` this is."""
+    shifted = np.zeros_like(coefficients)
+    shifted[:-1] = coefficients[1:]
+    sines = scipy.fft.dst(shifted, 3, axis=0, norm="ortho")
+    return np.asarray(dct(coefficients, inverse=True) + 1j * sines)
+
+
+def smoothed_power(coefficients: Floats) -> Floats:
+    """A power spectrum from a `dct`."""
+    bins = _RESOLUTION_BPM * len(coefficients) / (30 * RATE_HZ)
+    return np.asarray(scipy.ndimage.gaussian_filter1d(coefficients**2, bins, axis=0))
+
+
+def unit(columns: Numbers) -> Numbers:
+    return np.asarray(columns / (np.linalg.norm(columns, axis=0) + 1e-30))
+
+
 @lru_cache(maxsize=16)
-def _band_gain(samples: int, low_bpm: float, high_bpm: float) -> Floats:
-    bpm = 30 * RATE_HZ * np.arange(samples) / samples
+def _band_gain(length: int, low_bpm: float, high_bpm: float) -> Floats:
+    bpm = dct_bpm(length)
     return np.asarray(bpm**4 / (bpm**4 + low_bpm**4) / (1 + (bpm / high_bpm) ** 12))
 
 
@@ -42,11 +76,3 @@ def _filter(values: Numbers, gain: Floats) -> Numbers:
     spectrum = dct(values.reshape(len(values), -1))
     spectrum *= gain.astype(spectrum.real.dtype)[:, None]
     return dct(spectrum, inverse=True).reshape(values.shape)
-
-
-def dct(columns: Numbers, inverse: bool = False) -> Numbers:
-    """Orthonormal. SciPy is faster on real and imaginary parts side by side than on complexes."""
-    parts = np.ascontiguousarray(columns).view(columns.real.dtype)
-    return np.asarray(scipy.fft.dct(parts, 3 if inverse else 2, axis=0, norm="ortho")).view(
-        columns.dtype
-    )

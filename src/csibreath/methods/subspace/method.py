@@ -1,126 +1,153 @@
 """The method's block diagram."""
 
-from functools import partial
+from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
-from pydantic import NonNegativeInt, PrivateAttr
+from pydantic import Field, NonNegativeInt, PrivateAttr
 
-from csibreath.arrays import Complexes
+from csibreath.arrays import Bools
 from csibreath.breath import Breath, Window
-from csibreath.dsp.grid import respace
 from csibreath.methods.base import Method, Needs, varies
-from csibreath.methods.subspace import reading
-from csibreath.methods.subspace.candidates import find_candidates
-from csibreath.methods.subspace.directions import Directions, find_directions
-from csibreath.methods.subspace.filters import RATE_HZ, dct
-from csibreath.methods.subspace.history import RATE_HZ as HISTORY_RATE_HZ
-from csibreath.methods.subspace.history import History, Past, steps_since_shift
-from csibreath.methods.subspace.roll import Roll, signatures
+from csibreath.methods.subspace import motion
+from csibreath.methods.subspace.analysis import Analysis
+from csibreath.methods.subspace.directions import THINNING, Directions, find_directions
+from csibreath.methods.subspace.filters import samples
+from csibreath.methods.subspace.history import RATE_HZ, History, Span
+from csibreath.methods.subspace.selection import MOST_PERSONS
+from csibreath.methods.subspace.sources import find_sources
 from csibreath.settings import Count, NonNegative, Positive, Range
 
-_SHORTEST_S = 6.0
-_SIGNATURE_S = 45.0
-_LEAST_CALM = 0.5
-_SURE = 0.6
-_LENIENCY = (0.25, 0.6)  # taken off the distinctness, one after the other
-_RESTLESS_DB, _RESTLESS_RATIO = -20.0, 1.5  # against the channel, and against the noise
+_REUSE = 0.25  # of the look-ahead: an analysis serves the windows that follow within it
+_MOSTLY = 0.5
+_INSTEAD = "method.presence sets how likely a person must be"
+
+Seconds = tuple[float, float]
+
+
+class _Analysed(NamedTuple):
+    """``still[sample]`` is over all of ``known``. The analysis is of a part, if that is enough."""
+
+    known: Seconds
+    still: Bools
+    analysis: Analysis | None
 
 
 class Subspace(Method):
-    needs = Needs(most_persons=8, counts=True, counts_by_default=True)
+    needs = Needs(most_persons=MOST_PERSONS, counts=True, counts_by_default=True)
+    _retired: ClassVar[dict[str, str]] = dict.fromkeys(
+        ("evidence", "further_evidence", "distinctness"), _INSTEAD
+    )
 
     band_bpm: Range
     memory_s: NonNegative
+    lookahead_s: NonNegative = 150.0
     directions: Count
     whitening: bool
     motion_tolerance: Positive
     evening_rounds: NonNegativeInt
-    evidence: NonNegative
-    further_evidence: NonNegative
-    distinctness: float
+    presence: Annotated[float, Field(gt=0, lt=1)] = 0.5
 
-    _history: History | None = PrivateAttr(None)
+    _history: History = PrivateAttr(default_factory=History)
+    _window_s: float = PrivateAttr(0.0)
+    _last: _Analysed | None = PrivateAttr(None)
 
     def estimate(self, window: Window, persons: int | None) -> list[Breath]:
-        """Where the past no longer fits, as after a change of rate, the window speaks alone."""
-        self._history = self._history or History(self.memory_s)
-        self._history.extend(window)
-        past, window_s = self._history.past(), window.duration_s
-        breaths, steps = self._look(past, window_s, persons), round(window_s * HISTORY_RATE_HZ)
-        if len(past.features) > steps and [breath.state for breath in breaths] == ["unsure"]:
-            fresh = self._look(
-                Past(past.features[-steps:], past.flutter[-steps:]), window_s, persons
+        now = (window.start_s, window.start_s + window.duration_s)
+        history = self._remember(window)
+        known = (history.start_s, min(history.end_s, now[1] + self.lookahead_s))
+        if self._last is None or not self._serves(self._last, known, now):
+            self._last = self._analyse(history.span(*known), now, persons)
+        (start_s, _), still, analysis = self._last
+
+        if analysis is None and not len(still):
+            return [Breath(state="absent", reason="the channel does not change at all")]
+        share = still[max(0, samples(now[0] - start_s)) : samples(now[1] - start_s)].mean()
+        if share < _MOSTLY:
+            return [
+                Breath(state="motion", reason=f"something moves for {1 - share:.0%} of the window")
+            ]
+        if analysis is None or not _overlap_s(analysis, now):
+            reason = (
+                f"under {motion.SHORTEST_S:.0f} s are still on end, which is too little to read"
             )
-            if len(fresh) == 1 and (fresh[0].confidence or 0) > _SURE:
-                return fresh
+            return [Breath(state="unsure", reason=reason)]
+        breaths = analysis.breaths(*now, self.presence)
+        if all(breath.waveform is None for breath in breaths) and _is_restless(history.span(*now)):
+            return [
+                Breath(state="motion", reason="something moves throughout, faster than a chest")
+            ]
         return breaths
 
-    def _look(self, past: Past, window_s: float, persons: int | None) -> list[Breath]:
-        features = past.features
-        if not varies(features[-round(window_s * HISTORY_RATE_HZ) :], scale=10):
-            return []
-        steps = steps_since_shift(features)
-        if steps < min(len(features), _LEAST_CALM * window_s * HISTORY_RATE_HZ):
-            return [Breath(state="motion")]
-        if steps < _SHORTEST_S * HISTORY_RATE_HZ:
-            return [Breath(state="unsure")]
-        whole = round(window_s * RATE_HZ)
-        recent = min(whole, int(steps * RATE_HZ / HISTORY_RATE_HZ))
-        count = max(self.directions, 2 * (persons or 0))
-        directions = find_directions(
-            features[-steps:], recent, count, self.whitening, self.motion_tolerance
+    def _analyse(self, span: Span | None, now: Seconds, persons: int | None) -> _Analysed:
+        if span is None or not varies(span.features, scale=10):
+            return _Analysed(now, np.empty(0, bool), None)
+        known, span = (span.start_s, span.end_s), _whole_samples(span.around(now, span.long_holes))
+        still = np.ones(max(1, samples(known[1] - known[0])), bool)
+        if span.end_s - span.start_s < motion.SHORTEST_S:
+            return _Analysed(known, still, None)
+        directions = self._find_directions(span, persons)
+        first = samples(span.start_s - known[0])
+        still[first:][: len(directions.steps)] = directions.stillness > motion.STILL
+        span, directions = self._settled_part(span, directions, now, persons)
+        sources = find_sources(directions, self.band_bpm, self.evening_rounds)
+        return _Analysed(known, still, Analysis(span.start_s, directions, sources, persons))
+
+    def _find_directions(self, span: Span, persons: int | None) -> Directions:
+        most = max(self.directions, 2 * (persons or 0))
+        return find_directions(span, most, self.whitening, self.motion_tolerance)
+
+    def _settled_part(
+        self, span: Span, directions: Directions, now: Seconds, persons: int | None
+    ) -> tuple[Span, Directions]:
+        """Whoever has moved has another signature, so only the window's side of that is used."""
+        if breaks := motion.change_points(directions):
+            span = span.around(now, breaks)
+            directions = self._find_directions(span, persons)
+        return span, directions
+
+    def _serves(self, last: _Analysed, known: Seconds, now: Seconds) -> bool:
+        if last.analysis is None:
+            return False
+        shift_s = np.abs(np.subtract(known, last.known)).max()
+        return bool(
+            shift_s <= _REUSE * self.lookahead_s
+            and known[1] > now[1] - 1 / RATE_HZ
+            and last.known[1] > now[1] - 1 / RATE_HZ
+            and _overlap_s(last.analysis, now) > _MOSTLY * (now[1] - now[0])
         )
-        if np.mean(directions.calm[-recent:]) < _LEAST_CALM:
-            return [Breath(state="motion")]
 
-        restless = _is_restless(features[-round(window_s * HISTORY_RATE_HZ) :])
-        stirred = reading.stirring(
-            directions.calm, respace(past.flutter[-steps:], len(directions.calm))
-        )
-        setting = reading.Setting(directions.calm, stirred, recent, self.band_bpm)
-        roll = Roll(directions, setting, persons)
-        self._call_the_roll(roll, directions, self.evidence * (1 + restless), persons is not None)
-        if not (found := roll.present()):
-            return [Breath(state="motion")] if restless else []
-        patterns = signatures(directions, list(found), round(_SIGNATURE_S * RATE_HZ))
-        return [
-            _as_breath(present, pattern, whole - recent)
-            for present, pattern in zip(found.values(), patterns, strict=True)
-        ]
+    def _remember(self, window: Window) -> History:
+        """The history from ``memory_s`` before the window's end, or from its start, onwards."""
+        self._window_s = window.duration_s
+        self._history.forget(window.start_s + min(0, window.duration_s - self.memory_s))
+        self._history.extend(window)
+        if self._history.start_s < window.start_s + 1 / RATE_HZ:
+            return self._history
+        alone = History()  # a window longer than was kept
+        alone.extend(window)
+        return alone
 
-    def _call_the_roll(
-        self, roll: Roll, directions: Directions, evidence: float, told: bool
-    ) -> None:
-        """Everyone evident; then whom they hid; then, if told of more, the best of the doubtful."""
-        search = partial(find_candidates, directions, self.band_bpm, self.evening_rounds)
-        candidates = search()
-        roll.call(candidates, evidence, self.further_evidence, self.distinctness)
-        if not roll.people or roll.is_full:
-            return
-        if roll.people[0].is_clear:
-            candidates += search(roll.people)
-        roll.call(candidates, evidence, self.further_evidence, self.distinctness)
-        for leniency in _LENIENCY if told else ():
-            roll.call(candidates, evidence, self.evidence / 2, self.distinctness - leniency)
+    def _lookahead_s(self) -> float:
+        return self.lookahead_s
+
+    def _observe(self, block: Window) -> None:
+        """Windows in a gap never reach `estimate`, so the past is let go here too."""
+        longest_s = max(self.memory_s, self.window_s, self._window_s)
+        self._history.forget(block.start_s - self.lookahead_s - longest_s)
+        self._history.extend(block)
 
 
-def _is_restless(features: Complexes) -> bool:
-    """Whether the channel changes much, and faster than breathing, but not as fast as noise."""
-    power = np.mean(np.abs(dct(features)) ** 2, axis=1)
-    fifth = len(power) // 5
-    fast, noise = np.median(power[fifth : 2 * fifth]), np.median(power[-fifth:])
-    return bool(fast > max(10 ** (_RESTLESS_DB / 10), _RESTLESS_RATIO * noise))
+def _whole_samples(span: Span) -> Span:
+    """Samples lie on one grid, so that the waveforms of different spans join."""
+    start = span.first % THINNING
+    return span.cut(start, len(span.heard) - (len(span.heard) - start) % THINNING)
 
 
-def _as_breath(present: reading.Present, signature: Complexes, missing: int) -> Breath:
-    """``missing`` samples at the window's start lie before the channel shifted."""
-    waveform = present.waveform
-    if waveform is not None:
-        waveform = np.pad(waveform, (missing, 0), constant_values=np.nan)
-    apneas = tuple(
-        (start_s + missing / RATE_HZ, end_s + missing / RATE_HZ)
-        for start_s, end_s in present.apneas
-    )
-    return Breath(
-        present.rate_bpm, waveform, present.confidence, signature, present.state, apneas=apneas
-    )
+def _overlap_s(analysis: Analysis, now: Seconds) -> float:
+    """Nothing, if it is too little to read."""
+    shared_s = min(analysis.end_s, now[1]) - max(analysis.start_s, now[0])
+    return shared_s if shared_s >= min(motion.SHORTEST_S, _MOSTLY * (now[1] - now[0])) else 0.0
+
+
+def _is_restless(span: Span | None) -> bool:
+    return span is not None and motion.is_restless(span.features)

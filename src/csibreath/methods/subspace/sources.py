@@ -1,134 +1,126 @@
-"""Signals that may be somebody's breathing: separated if they are strong, sought out if weak."""
+"""The candidates for people: each filter's output, as a waveform and as a spectrum."""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from csibreath.arrays import Complexes, Floats
-from csibreath.dsp.filters import column_medians
-from csibreath.dsp.joint import joint_rotation
-from csibreath.dsp.spectra import highest_peaks
-from csibreath.jit import kernel
+from csibreath.arrays import Bools, Complexes, Floats, Ints
+from csibreath.methods.subspace import separation, spectra
 from csibreath.methods.subspace.directions import Directions
-from csibreath.methods.subspace.evidence import (
-    BPM,
-    SEGMENT_S,
-    floor_weights,
-    history_spectra,
-    noise_shape,
-    spectrogram,
+from csibreath.methods.subspace.filters import (
+    band_pass,
+    dct,
+    dct_bpm,
+    displacement,
+    smoothed_power,
+    unit,
 )
-from csibreath.methods.subspace.filters import MOVING_BPM, RATE_HZ, moving_part, wide_blur
-from csibreath.methods.subspace.rhythm import follow, ridges
 
-_WHITENING_LOAD = 0.02  # of the strongest direction's power: weaker ones are not raised to it
-_FITTING_LOAD = 0.005
-_AXIS_S = 6.0
-_BLOCK_SEGMENTS = 4
-_SHALLOWEST = 0.5  # of the usual depth: below it, as in an apnea, a signal is not evened out
-_SECOND_LOOK = 4  # directions
-_SCAN_DIRECTIONS = 5
-_SCAN_LOAD = 0.15
+_SAME = 0.98  # the correlation from which two filters have found one signal
+_WAVEFORM_BPM = (3.0, 70.0)
+_DRIFT_BPM, _DRIFT_WEIGHT = 4.0, 1.5  # drift is measured below this rate, and counts so often
 
 
-def axes_of(signals: Complexes) -> Complexes:
-    """The line along which each signal swings: a chest draws an arc, which sway slowly turns."""
-    return _half_angles(wide_blur(signals**2, _AXIS_S))
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """Each array's last axis is the source.
 
-
-@kernel
-def _half_angles(values: Complexes) -> Complexes:
-    """Of the two unit vectors at half of each value's angle, the one nearer the last."""
-    out = np.empty_like(values)
-    for at in range(len(values)):
-        for column in range(values.shape[1]):
-            x, y = values[at, column].real + 1e-100, values[at, column].imag
-            longer = np.sqrt(x * x + y * y) + abs(x)
-            x, y = (longer, y) if x > 0 else (abs(y), np.copysign(longer, y))
-            size = np.sqrt(x * x + y * y)
-            if at and x * out[at - 1, column].real + y * out[at - 1, column].imag < 0:
-                size = -size
-            out[at, column] = complex(x / size, y / size)
-    return out
-
-
-def separate(
-    directions: Directions,
-    band_bpm: tuple[float, float],
-    rounds: int,
-    known: Complexes | None = None,
-) -> Complexes:
-    """Filters ``[direction, source]`` whose outputs have different spectra and even depths.
-
-    With ``known[sample, person]``, the search starts from what those signals leave over.
+    Attributes:
+        changes: ``[sample]``, the filter's output.
+        tangent: ``[sample]``, the unit vector along which it swings.
+        noise: The spectral density of the receiver's noise in it.
+        scanned: Whether the scan found it, and not the separation.
+        copies: How many filters ended at it.
+        band_bpm: Where rates are looked for.
     """
-    motion = directions.motion
-    covariance = motion.conj().T @ motion
-    leftover = np.eye(len(covariance), dtype=complex)
-    if known is not None:
-        taken = np.linalg.lstsq(motion, known)[0]
-        leftover -= (
-            taken
-            @ np.linalg.pinv(taken.conj().T @ covariance @ taken)
-            @ taken.conj().T
-            @ covariance
-        )
-    sizes, axes = np.linalg.eigh(leftover.conj().T @ covariance @ leftover)
-    filters = leftover @ axes / np.sqrt(np.abs(sizes) + _WHITENING_LOAD * sizes[-1] + 1e-30)
-    filters = filters if known is None else filters[:, -_SECOND_LOOK:]
-    filters = filters @ joint_rotation(_band_covariances(motion @ filters))
-    sizes, axes = np.linalg.eigh(covariance)
 
-    # Two people at one rate have the same spectrum, but their sum beats, and neither of them does.
-    fit = (axes / (sizes + _FITTING_LOAD * sizes[-1] + 1e-30)) @ (motion @ axes).conj().T
-    for _ in range(rounds):
-        signals = motion @ filters
-        lines = axes_of(signals)
-        swings = (signals * lines.conj()).real
-        wanted = np.empty(swings.shape)
-        for source, rates_bpm in enumerate(ridges(swings, band_bpm).T):
-            rhythm = follow(swings[:, source], rates_bpm, directions.calm, spread=1.0)
-            depth = np.minimum(
-                1, rhythm.depth / (_SHALLOWEST * column_medians(rhythm.depth) + 1e-30)
-            )
-            wanted[:, source] = depth**2 * rhythm.turning.real * directions.calm
-        filters = fit @ (wanted * lines)
-    return np.asarray(filters / (np.linalg.norm(filters, axis=0) + 1e-30))
+    changes: Complexes
+    tangent: Complexes
+    noise: Floats
+    scanned: Bools
+    copies: Ints
+    band_bpm: tuple[float, float]
+
+    def __len__(self) -> int:
+        return len(self.noise)
+
+    @cached_property
+    def steps(self) -> Floats:
+        """Its changes along the tangent."""
+        return np.ascontiguousarray((self.changes * self.tangent.conj()).real)
+
+    @cached_property
+    def plane(self) -> Complexes:
+        return displacement(self.changes)
+
+    @cached_property
+    def waveform(self) -> Floats:
+        """The sum of the steps, through a Wiener filter against drift and white noise."""
+        coefficients = dct(np.cumsum(self.steps, axis=0))
+        bpm = dct_bpm(len(coefficients))
+        gain = spectra.difference_gain(bpm)[:, None]
+        power = smoothed_power(coefficients * np.sqrt(gain))
+        drift = power[1 : max(2, np.count_nonzero(bpm < _DRIFT_BPM))].mean(axis=0)
+        coefficients *= power / (power + _DRIFT_WEIGHT * drift + gain * self.noise + 1e-30)
+        return band_pass(dct(coefficients, inverse=True), *_WAVEFORM_BPM)
+
+    @cached_property
+    def wave(self) -> Complexes:
+        """The waveform's fundamental, as an analytic signal."""
+        return separation.fundamental(displacement(self.steps))
+
+    @cached_property
+    def spectrogram(self) -> Floats:
+        """``[segment, rate]``, the power of the steps."""
+        return np.asarray(np.abs(spectra.spectrogram(self.steps)).astype(float) ** 2 + 1e-30)
+
+    @cached_property
+    def power(self) -> Floats:
+        return np.asarray(self.spectrogram.mean(axis=0))
+
+    @cached_property
+    def background(self) -> Floats:
+        return spectra.background_weights() @ self.power
+
+    @cached_property
+    def peak(self) -> Ints:
+        """Its usual rate's place on the grid: strong, and clear of the background.
+
+        Power over rate is halfway between motion and its change, so that neither drift nor
+        harmonics get the upper hand.
+        """
+        clear = np.maximum(1 - self.background / self.power, 0.01) ** 3
+        band = spectra.inside(self.band_bpm)
+        scores = clear * self.power / spectra.BPM[:, None]
+        return np.asarray(band.start + scores[band].argmax(axis=0))
+
+    @property
+    def rate_bpm(self) -> Floats:
+        return spectra.BPM[self.peak]
 
 
-def _band_covariances(signals: Complexes) -> Complexes:
-    """``[source, source, k]``, for each rate and each minute or so, since people can swap rates."""
-    length = round(SEGMENT_S * RATE_HZ)
-    parts = spectrogram(np.ascontiguousarray(signals).view(float), length, length // 3, thinning=4)
-    parts = parts[:, (BPM[::4] >= MOVING_BPM[0]) & (BPM[::4] <= MOVING_BPM[1])]
-    real, imaginary = parts[..., 0::2], parts[..., 1::2]
-    both_ways = np.stack([real + 1j * imaginary, real.conj() + 1j * imaginary.conj()], axis=1)
-    blocks = np.array_split(both_ways, max(1, round(len(parts) / _BLOCK_SEGMENTS)))
-    looks = [block.reshape(-1, *block.shape[2:]).swapaxes(0, 1) for block in blocks]
-    covariances = np.concatenate([own.conj().swapaxes(1, 2) @ own for own in looks])
-    return np.ascontiguousarray(covariances.transpose(1, 2, 0), dtype=complex)
+def find_sources(directions: Directions, band_bpm: tuple[float, float], rounds: int) -> Sources:
+    separated = separation.refine(directions, separation.sobi(directions), rounds)
+    filters = np.hstack([separated, separation.scan(directions, band_bpm)])
+    scanned = np.arange(filters.shape[1]) >= separated.shape[1]
+    changes = directions.steps @ filters
+    changes[:, scanned] = changes[:, scanned].real
+    planes = displacement(changes)
+    tangent = separation.tangents(planes)
+
+    swings = unit((planes * tangent.conj()).real)
+    same = (np.abs(swings.T @ swings) > _SAME) & (scanned[:, None] == scanned)
+    kept = ~np.triu(same, 1).any(axis=0)
+    real, imaginary = (_noise_of(directions, turn * filters) for turn in (1, 1j))
+    noise = np.where(scanned, real, (real + imaginary) / 2)
+    copies = np.maximum(same.sum(axis=0), 1)
+    return Sources(
+        changes[:, kept], tangent[:, kept], noise[kept], scanned[kept], copies[kept], band_bpm
+    )
 
 
-def seek(directions: Directions, band_bpm: tuple[float, float], count: int) -> Floats:
-    """Real filters ``[part, source]`` that best raise one rate above the noise around it.
-
-    Each rate is tried against the noise of its own surroundings, whose directions differ by rate.
-    """
-    parts = np.ascontiguousarray(directions.steps).view(float)
-    sizes, axes = np.linalg.eigh(directions.noise)
-    whitening = axes / np.sqrt(np.maximum(sizes, np.median(sizes)) + 1e-30)
-    motion = moving_part(parts @ whitening).real
-    basis = whitening @ np.linalg.eigh(motion.T @ motion)[1][:, ::-1][:, :_SCAN_DIRECTIONS]
-
-    spectra, weights, _ = history_spectra(parts @ basis)
-    looks = (spectra * np.sqrt(weights)[:, None, None]).swapaxes(0, 1)
-    peak = (looks.conj().swapaxes(1, 2) @ looks).real
-    peak /= noise_shape(np.trace(peak, axis1=1, axis2=2)[:, None] + 1e-30)[:, :, None]
-    inside = np.flatnonzero((band_bpm[0] <= BPM) & (band_bpm[1] >= BPM))[::2]
-    floor = np.tensordot(floor_weights()[inside], peak, 1)
-    size = floor.shape[1]
-    floor += (_SCAN_LOAD * np.trace(floor, axis1=1, axis2=2) / size + 1e-30)[
-        :, None, None
-    ] * np.eye(size)
-    inverse = np.linalg.inv(np.linalg.cholesky(floor))
-    ratios, best = np.linalg.eigh(inverse @ peak[inside] @ inverse.swapaxes(1, 2))
-    chosen = highest_peaks(np.pad(ratios[:, -1], 1), count) - 1
-    return np.asarray(basis @ np.einsum("rji,rj->ir", inverse[chosen], best[chosen, :, -1]))
+def _noise_of(directions: Directions, filters: Complexes) -> Floats:
+    """The noise in the real part of each filter's output."""
+    weights = np.ascontiguousarray(filters.T.conj()).view(float)
+    return np.asarray(np.sum(weights @ directions.noise * weights, axis=1) + 1e-30)

@@ -1,0 +1,133 @@
+"""One person over the whole span: their waveform, their pauses and when they are away."""
+
+from functools import cached_property
+
+import numpy as np
+import scipy
+
+from csibreath.arrays import Bools, Floats
+from csibreath.breath import APNEA_S
+from csibreath.dsp.breaths import swing
+from csibreath.dsp.filters import odd_samples
+from csibreath.dsp.grid import runs
+from csibreath.methods.subspace import motion
+from csibreath.methods.subspace.decisions import Statistics, log, network
+from csibreath.methods.subspace.directions import Directions
+from csibreath.methods.subspace.filters import RATE_HZ, band_pass, blur, samples, unit, wide_blur
+from csibreath.methods.subspace.selection import Selected
+from csibreath.methods.subspace.sources import Sources
+
+_LEAK_S = 10.0
+_SWING_BPM = (4.0, 50.0)
+_USUAL = 0.7  # the quantile of an ordinary breath, even if half of the time is pauses
+_PAUSE_STARTS, _PAUSE_LASTS = 0.6, 0.35  # probabilities
+_LONGEST_APNEA_S = 60.0
+_OF_THE_SOURCE = ("rate", "peak_ratio", "over_noise", "over_slower", "shallowest", "deepest")
+
+
+class Chest:
+    def __init__(
+        self,
+        directions: Directions,
+        sources: Sources,
+        selected: Selected,
+        alone: Statistics,
+        others: list[int],
+    ) -> None:
+        """``alone`` is of every source, and ``others`` are the sources of the other people."""
+        self.directions, self.sources, self.selected = directions, sources, selected
+        self.statistics = {name: values[selected.source] for name, values in alone.items()}
+        self.others = others
+        self.steps: Floats = sources.steps[:, selected.source]
+        self.wave = sources.wave[:, selected.source]
+
+    @cached_property
+    def waveform(self) -> Floats:
+        """Rising on inhalation: the arc then turns anticlockwise, and a chest rests when empty."""
+        source = self.selected.source
+        arc = self.sources.plane[:, source] * self.sources.tangent[:, source].conj()
+        along = unit(arc.real) * np.sqrt(len(arc))
+        bend = unit(arc.imag) @ unit(along**2 - 1)
+        sign = np.copysign(1, bend + 0.5 * np.mean(along**3))
+        return np.asarray(sign * self.sources.waveform[:, source])
+
+    @cached_property
+    def pause_statistics(self) -> Statistics:
+        """For each sample, how quiet the quietest stretch that holds it is, seen in several ways."""
+        own, directions = self._without_leaks(), self.directions
+        plane = self.sources.plane[:, self.selected.source]
+        matched = directions.displacement @ (directions.displacement.conj().T @ plane)
+        swings = {
+            f"swing_{share * APNEA_S:.0f}_s": _quietest(own, share * APNEA_S)
+            for share in (0.5, 0.8, 1.0, 1.4)
+        }
+        depths = {
+            "depth": np.abs(self.wave) ** 2,
+            "plane": np.abs(plane) ** 2,
+            "matched": np.abs(matched) ** 2,
+            "speed": np.gradient(own) ** 2,
+        }
+        moving = 1 - directions.stillness
+        return (
+            swings
+            | {name: _lowest(blur(power, 1.0)) for name, power in depths.items()}
+            | {name: self.statistics[name] for name in _OF_THE_SOURCE}
+            | {
+                "now": _relative(blur(own**2, 1.0)),
+                "around": _relative(wide_blur(own**2, 1.5 * APNEA_S)),
+                "motion": blur(moving, APNEA_S / 3),
+                "others": np.log1p(len(self.others)),
+            }
+        )
+
+    @cached_property
+    def _silences(self) -> list[tuple[int, int]]:
+        [paused] = network("paused")(self.pause_statistics)
+        return [(a, b) for a, b in runs(paused > _PAUSE_LASTS) if paused[a:b].max() > _PAUSE_STARTS]
+
+    @cached_property
+    def away(self) -> Bools:
+        """Silence that lasts to an end of the span, if it is very long or motion borders it."""
+        away, disturbed = np.zeros(len(self.steps), bool), motion.disturbed(self.directions)
+        for start, stop in self._silences:
+            long = stop - start > samples(_LONGEST_APNEA_S)
+            left, came = disturbed[start] or long, disturbed[stop - 1] or long
+            open_ended = (left and stop == len(away)) or (came and start == 0)
+            away[start:stop] = open_ended or (long and disturbed[start] and disturbed[stop - 1])
+        return away
+
+    @cached_property
+    def paused(self) -> Bools:
+        """In motion and in holes, silence says nothing."""
+        paused = np.zeros(len(self.steps), bool)
+        for start, stop in self._silences:
+            paused[start:stop] = True
+        return paused & ~self.away & (self.directions.stillness > motion.STILL)
+
+    def _without_leaks(self) -> Floats:
+        """The sum of the steps, less what follows the others. It is fitted where it is quiet."""
+        own = band_pass(np.cumsum(self.steps), *_SWING_BPM)
+        level = blur(own**2, _LEAK_S / 5)
+        weight = 1 / (level + 0.1 * level.mean() + 1e-30)
+        for other in self.others:
+            wave = self.sources.wave[:, other]
+            shared = wide_blur(weight * own * wave.conj(), _LEAK_S)
+            leak = shared / (np.abs(wide_blur(weight * np.abs(wave) ** 2, _LEAK_S)) + 1e-30)
+            own = own - 2 * (leak * wave).real
+        return own
+
+
+def _relative(values: Floats) -> Floats:
+    return log(values / (np.quantile(values, _USUAL) + 1e-30) + 1e-3)
+
+
+def _quietest(signal: Floats, length_s: float) -> Floats:
+    usual = np.quantile(swing(signal, RATE_HZ, APNEA_S / 2), _USUAL) + 1e-30
+    size = odd_samples(length_s, RATE_HZ)
+    least = scipy.ndimage.minimum_filter1d(swing(signal, RATE_HZ, length_s), size, mode="nearest")
+    return log(least / usual + 0.01)
+
+
+def _lowest(power: Floats) -> Floats:
+    size = odd_samples(0.8 * APNEA_S, RATE_HZ)
+    return np.asarray(scipy.ndimage.grey_closing(_relative(power), size, mode="nearest"))

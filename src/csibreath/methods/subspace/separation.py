@@ -1,0 +1,127 @@
+"""Spatial filters whose outputs may be somebody's breathing: separated if strong, else scanned for."""
+
+import numpy as np
+
+from csibreath.arrays import Complexes, Floats
+from csibreath.dsp.joint import joint_rotation
+from csibreath.dsp.spectra import highest_peaks
+from csibreath.jit import kernel
+from csibreath.methods.subspace import spectra
+from csibreath.methods.subspace.directions import Directions
+from csibreath.methods.subspace.filters import (
+    BREATHING_BPM,
+    RATE_HZ,
+    analytic,
+    dct,
+    displacement,
+    smoothed_power,
+    unit,
+    wide_blur,
+)
+
+_WHITENING_LOAD = 0.02  # of the strongest direction's power: weaker ones are not raised to it
+_BLOCK_SEGMENTS, _BAND_THINNING = 4, 2
+_FITTING_LOAD_S = 0.5  # the same for the fit, over the span's length
+_TANGENT_S = 1.7
+_SHARPENING = 0.6
+_SHALLOWEST = 0.6  # of the deep breaths: below it, as in an apnea, a signal is not evened out
+_SCAN_DIRECTIONS, _SCAN_LOAD, _SCAN_PEAKS = 7, 0.1, 3
+
+
+def tangents(signals: Complexes) -> Complexes:
+    """The line along which each signal swings: a chest draws an arc, which sway slowly turns."""
+    return _half_angles(wide_blur(signals**2, _TANGENT_S))
+
+
+@kernel
+def _half_angles(values: Complexes) -> Complexes:
+    """Of the two unit vectors at half of each value's angle, the one nearer the last."""
+    out = np.empty_like(values)
+    for at in range(len(values)):
+        for column in range(values.shape[1]):
+            x, y = values[at, column].real + 1e-100, values[at, column].imag
+            longer = np.sqrt(x * x + y * y) + abs(x)
+            x, y = (longer, y) if x > 0 else (abs(y), np.copysign(longer, y))
+            size = np.sqrt(x * x + y * y)
+            if at and x * out[at - 1, column].real + y * out[at - 1, column].imag < 0:
+                size = -size
+            out[at, column] = complex(x / size, y / size)
+    return out
+
+
+def sobi(directions: Directions) -> Complexes:
+    """Filters ``[direction, source]`` whose outputs differ in spectrum: Belouchrani et al., 1997."""
+    sizes, axes = np.linalg.eigh(directions.covariance)
+    filters = axes / np.sqrt(np.abs(sizes) + _WHITENING_LOAD * sizes[-1] + 1e-30)
+    rotation = joint_rotation(_band_covariances(directions.displacement @ filters))
+    return np.asarray(filters @ rotation)
+
+
+def _band_covariances(signals: Complexes) -> Complexes:
+    """``[source, source, k]``, for each rate and each minute or so, since people can swap rates."""
+    bpm = spectra.BPM[::_BAND_THINNING]
+    parts = spectra.spectrogram(np.ascontiguousarray(signals).view(float), thinning=_BAND_THINNING)
+    parts = parts[:, (bpm >= BREATHING_BPM[0]) & (bpm <= BREATHING_BPM[1])]
+    real, imaginary = parts[..., 0::2], parts[..., 1::2]
+    both_ways = np.stack([real + 1j * imaginary, real.conj() + 1j * imaginary.conj()], axis=1)
+    blocks = np.array_split(both_ways, max(1, round(len(parts) / _BLOCK_SEGMENTS)))
+    looks = [block.reshape(-1, *block.shape[2:]).swapaxes(0, 1) for block in blocks]
+    covariances = np.concatenate([own.conj().swapaxes(1, 2) @ own for own in looks])
+    return np.ascontiguousarray(covariances.transpose(1, 2, 0), dtype=complex)
+
+
+def refine(directions: Directions, filters: Complexes, rounds: int) -> Complexes:
+    """Denoising source separation (Särelä and Valpola, 2005), towards what one chest looks like.
+
+    Each output is put on a line, its spectrum sharpened and its depth evened; the filter is then
+    fitted to that. Two people at one rate have the same spectrum, but their sum beats.
+    """
+    mixed = directions.displacement.astype(np.complex64)
+    sizes, axes = np.linalg.eigh(directions.covariance)
+    load = _FITTING_LOAD_S * RATE_HZ / len(mixed) * sizes[-1] + 1e-30
+    fit = ((axes / (sizes + load)) @ (mixed @ axes).conj().T).astype(np.complex64)
+    filters = unit(filters).astype(np.complex64)
+    for _ in range(rounds):
+        signals = mixed @ filters
+        lines = tangents(signals)
+        wanted = _denoised((signals * lines.conj()).real)
+        filters = unit(fit @ (wanted * lines))
+    return filters.astype(complex)
+
+
+def fundamental(swings: Floats) -> Complexes:
+    """The analytic signal of what is strongest in each column's spectrum."""
+    coefficients = dct(swings)
+    power = smoothed_power(coefficients)
+    return analytic(coefficients * (power / (power.max(axis=0) + 1e-30)) ** _SHARPENING)
+
+
+def _denoised(swings: Floats) -> Floats:
+    wave = fundamental(swings)
+    depth = np.abs(wave)
+    shallowest = _SHALLOWEST * np.quantile(depth[::4], 0.9, axis=0).astype(depth.dtype)
+    return np.asarray(wave.real / (np.maximum(depth, shallowest) + 1e-30))
+
+
+def scan(directions: Directions, band_bpm: tuple[float, float]) -> Complexes:
+    """Filters whose outputs' real parts best raise one rate above the background around it.
+
+    At each rate that is the largest generalised eigenvalue of the two cross-spectral matrices.
+    """
+    parts = np.ascontiguousarray(directions.steps).view(float)
+    sizes, axes = np.linalg.eigh(directions.noise)
+    whitener = axes / np.sqrt(np.maximum(sizes, np.median(sizes)) + 1e-30)
+    moved = displacement(parts @ whitener)
+    basis = whitener @ np.linalg.eigh(moved.T @ moved)[1][:, ::-1][:, :_SCAN_DIRECTIONS]
+
+    looks = spectra.spectrogram(parts @ basis).swapaxes(0, 1)
+    peak = (looks.conj().swapaxes(1, 2) @ looks).real.astype(float)
+    rates = spectra.inside(band_bpm)
+    background = np.tensordot(spectra.background_weights()[rates], peak, 1)
+    load = _SCAN_LOAD * np.trace(background, axis1=1, axis2=2) / basis.shape[1] + 1e-30
+    background += load[:, None, None] * np.eye(basis.shape[1])
+    inverse = np.linalg.inv(np.linalg.cholesky(background))
+    ratios, best = np.linalg.eigh(inverse @ peak[rates] @ inverse.swapaxes(1, 2))
+    chosen = highest_peaks(np.pad(ratios[:, -1], 1), _SCAN_PEAKS) - 1
+    filters = basis @ np.einsum("rji,rj->ir", inverse[chosen], best[chosen, :, -1])
+    return unit(filters[0::2] - 1j * filters[1::2])
