@@ -3,10 +3,19 @@ name: ???
 format: ???             # what `csibreath simulate` writes
 carrier_hz: ???
 packet_rate_hz: ???
-sender: null            # these four are for captures: see auto.yaml
+sender: null            # these, down to streams, are for captures: see auto.yaml
 chip: null
 variable: null
 axes: null
+csi_columns: null
+time_column: null
+time_unit: null
+sender_column: null
+delimiter: null
+packing: null
+tone_order: null
+antennas: null
+streams: null
 tones: ???              # in steps of 312.5 kHz from the carrier
 rx: ???
 tx: ???

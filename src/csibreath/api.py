@@ -27,6 +27,7 @@ _WORTH_A_WARNING = (
     "bad_time_packets",
     "cut_archives",
     "clock_restarts",
+    "narrowed_packets",
 )
 
 
@@ -42,6 +43,15 @@ def read(
     chip: str | None = None,
     variable: str | None = None,
     axes: str | Sequence[str] | None = None,
+    csi_columns: str | int | Sequence[str | int] | None = None,
+    time_column: str | int | None = None,
+    time_unit: str | None = None,
+    sender_column: str | int | None = None,
+    delimiter: str | None = None,
+    packing: str | None = None,
+    tone_order: str | None = None,
+    antennas: int | None = None,
+    streams: int | None = None,
 ) -> Recording:
     """Read a capture. The format is detected from the content.
 
@@ -56,11 +66,30 @@ def read(
         variable: For MATLAB, HDF5 and ``.npz`` files: the array with the CSI.
         axes: That array's axes in order, from ``packet``, ``subcarrier``, ``rx``, ``tx`` and
             ``part`` (real and imaginary).
+        csi_columns: For rows of text: names, patterns such as ``amp_*``, or numbers from 1 such
+            as ``"5-132"``. This and the rest overrule a guess that ``csibreath inspect`` shows.
+        time_column: The column or array with the clock, or ``"none"``.
+        time_unit: Its unit: ``s``, ``ms``, ``us`` or ``ns``.
+        sender_column: The column that tells senders apart, or ``"none"``.
+        delimiter: ``comma``, ``semicolon``, ``tab``, ``bar`` or ``space``.
+        packing: What the numbers are: ``amplitude``, ``decibel``, ``real_imag``, ``imag_real``,
+            ``amplitude_phase``, ``reals_imags``, ``amplitudes_phases``, ``int12`` or ``int16``.
+        tone_order: ``ascending``, or ``fft`` where the carrier comes first.
+        antennas: How many antennas' tones a row holds.
+        streams: Keep this many spatial streams of each packet.
 
     Raises:
         CsibreathError: The file is missing, empty or of an unknown format.
     """
-    options = {"sender": sender, "chip": chip, "variable": variable, "axes": axes}
+    options: dict[str, object] = {
+        "sender": sender,
+        "chip": chip,
+        "variable": variable,
+        "axes": axes,
+    }
+    options |= {"csi_columns": csi_columns, "time_column": time_column, "time_unit": time_unit}
+    options |= {"sender_column": sender_column, "delimiter": delimiter, "packing": packing}
+    options |= {"tone_order": tone_order, "antennas": antennas, "streams": streams}
     reader = Reader.check({"packet_rate_hz": packet_rate, **options})
     recording = Capture(Path(path), reader, keep_bytes=math.inf).recording()
     notes = describe({key: recording.faults.get(key, 0) for key in _WORTH_A_WARNING})

@@ -46,7 +46,10 @@ OUT.truth.json. An OUT that ends in .npz gets arrays, and one that ends in .gz i
   scenario=NAME      {scenario}
   seed=N  scenario.people=N  scenario.duration_s=S; --cfg job prints every key
 """
-_READER_HELP = "as for run: format, carrier_hz, packet_rate_hz, sender, chip, variable or axes"
+_READER_HELP = (
+    "as for run: format, carrier_hz, packet_rate_hz, sender, chip, variable, axes, csi_columns, "
+    "time_column, time_unit, sender_column, delimiter, packing, tone_order, antennas or streams"
+)
 _PLAN_OPTIONS: dict[str, tuple[str, int | str | None, str | tuple[str, ...], str]] = {
     "--sleepers": ("sleepers_m", "+", "X", "where each sleeper lies"),
     "--transmitter": ("transmitter_m", 2, ("X", "Z"), "where the transmitter stands"),

@@ -21,7 +21,9 @@ DROPPED = {
 HANDLED = {
     "other_lines": "lines that are not CSI (headers, logs), skipped",
     "other_frames": "frames without CSI, skipped",
-    "other_columns": "columns that are not amplitudes, skipped",
+    "other_columns": "columns that are not CSI, skipped",
+    "narrowed_packets": "packets with more streams than others, cut down to those that all have",
+    "spread_times": "packets timed in whole seconds, spread evenly over each",
     "clock_wraps": "clock wraps, undone",
     "clock_restarts": "clock restarts, each taken as a gap",
     "antenna_order_changes": "changes of antenna order, undone",

@@ -10,6 +10,18 @@ from csibreath.settings import Count, NonNegative, Positive, Settings, Share
 
 TONE_SPACING_HZ = 312_500.0
 
+PackingName = Literal[
+    "amplitude",
+    "decibel",
+    "real_imag",
+    "imag_real",
+    "amplitude_phase",
+    "reals_imags",
+    "amplitudes_phases",
+    "int12",
+    "int16",
+]
+
 
 class ReceiverFaults(Settings):
     """The keys are explained in conf/hardware/_radio.yaml."""
@@ -43,6 +55,21 @@ class Reader(Settings):
     chip: Literal["4339", "43455c0", "4358", "4366c0"] | None = None
     variable: str | None = None
     axes: list[str] | None = None
+    csi_columns: list[str] | None = None
+    time_column: str | None = None
+    time_unit: Literal["s", "ms", "us", "ns"] | None = None
+    sender_column: str | None = None
+    delimiter: Literal["comma", "semicolon", "tab", "bar", "space"] | None = None
+    packing: PackingName | None = None
+    tone_order: Literal["ascending", "fft"] | None = None
+    antennas: Annotated[int, Field(ge=1, le=64)] | None = None
+    streams: Count | None = None
+
+    @property
+    def describes_rows(self) -> bool:
+        """Whether the user has said how rows are laid out, which overrules any dialect."""
+        said = (self.csi_columns, self.time_column, self.time_unit, self.sender_column)
+        return any((*said, self.delimiter, self.packing, self.tone_order, self.antennas))
 
     @staticmethod
     def from_words(words: list[str]) -> "Reader":
@@ -54,6 +81,17 @@ class Reader(Settings):
     @classmethod
     def _as_nexmon_names_it(cls, chip: object) -> object:
         return None if chip is None else str(chip).lower().removeprefix("bcm")
+
+    @field_validator("time_column", "sender_column", mode="before")
+    @classmethod
+    def _is_a_column(cls, column: object) -> object:
+        return str(column) if isinstance(column, int) else column
+
+    @field_validator("csi_columns", mode="before")
+    @classmethod
+    def _are_columns(cls, columns: object) -> object:
+        names = str(columns).split(",") if isinstance(columns, str | int) else columns
+        return [str(name).strip() for name in names] if isinstance(names, list | tuple) else names
 
     @field_validator("axes", mode="before")
     @classmethod

@@ -6,6 +6,7 @@ import numpy as np
 
 from csibreath.hardware import Reader
 from csibreath.io.capture import Capture
+from csibreath.io.formats import pcap
 
 MAC = "aa:bb:cc:00:00:01"
 
@@ -137,10 +138,27 @@ def mutate(rng, data):
     return bytes(data)
 
 
-NAMED_HEADER = "pc_time,idx,rssi,sig_mode,bw,channel,local_us,n,csi\n"
+def ruview_record(values, micros, node=1):
+    head = struct.pack("<IBBHIIbb2x", 0xC5110001, node, 1, len(values) // 2, 2437, 0, -50, -96)
+    return pcap.frame(head + np.int8(values).tobytes(), 1_600_000_000 * 10**6 + micros)
 
 
-def named_row(buffer, ticks, channel=1):
-    values = esp32_values(buffer)
-    cell = " ".join(map(str, values))
-    return f"1700000000.25,7,-44,1,1,{channel},{ticks % 2**32},{len(values)},{cell}\n"
+def pico_frame(device, shape, buffer, micros, version=4, frame_version=1, packet_format=1):
+    """``shape`` is tones, streams and antennas. Version 7 stands for one with unknown fields."""
+
+    def segment(name, number, body):
+        rest = bytes([len(name) + 1]) + name + b"\0" + struct.pack("<H", number) + body
+        return struct.pack("<I", len(rest)) + rest
+
+    csi = struct.pack("<H", device) + b"C" * (version >= 4) + b"\1\0" * (version == 7)
+    csi += struct.pack("<bHQ", packet_format, 20, 2_437_000_000) + bytes(9) * (version >= 5)
+    csi += struct.pack("<QIHBBB", 20_000_000, 312_500, *shape, 0) + b"\1\0" * (version >= 3)
+    csi += b"\x24" + bytes(2) * (version >= 2) + bytes(5) * (version == 7)
+    csi += struct.pack("<I", len(buffer)) + buffer
+    basic = struct.pack("<HQ", device, micros + 1) + bytes(22 + 8 * (version >= 5))
+    mpdu = bytes(10) + bytes.fromhex(MAC.replace(":", "")) + bytes(30)
+    counted = frame_version == 2
+    body = struct.pack("<IHB", 0x20150315, frame_version, 2) + b"\1\0" * counted
+    body += segment(b"RxSBasic", 3 + (version >= 5), basic) + segment(b"CSI", version, csi)
+    body += struct.pack("<I", len(mpdu)) * counted + mpdu
+    return struct.pack("<I", len(body)) + body

@@ -43,7 +43,7 @@ def test_arrays_are_read_as_saved(tmp_path, data):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (packed(arrays(time=np.arange(40) * 20)), "cannot be seconds"),
+        (packed(arrays(time=np.arange(40) * 500)), "set hardware.time_unit"),
         (packed(arrays(time=np.arange(3))), "one number for each packet"),
         (packed(arrays(csi=np.zeros((6, 2, 3, 40)))), "name each of its axes"),
         (packed(arrays(csi=np.array([{}], dtype=object))), "pickle"),

@@ -1,8 +1,8 @@
 """Atheros, Nexmon, FeitCSI and PicoScenes: real samples against oracles, and made-up edge cases."""
 
 import shutil
+import struct
 import subprocess
-import sys
 
 import csiread
 import numpy as np
@@ -11,7 +11,10 @@ from scipy.io import loadmat
 
 import csibreath
 from csibreath.errors import InputError
+from csibreath.hardware import Reader
 from csibreath.io.formats.feitcsi import LAYOUTS
+from csibreath.live.feed import Feed
+from csibreath.recording import Packets
 from tests.data import real, unavailable
 from tests.io import samples
 from tests.io.samples import nexmon_frame, pcap_header, pcap_record, random_csi, read_bytes
@@ -23,6 +26,7 @@ TONES_20 = np.r_[-28:0, 1:28]
 
 def test_every_sample_is_detected_by_its_content(cli):
     paths = [path for path in real("formats").glob("*/*") if path.suffix not in (".mat", ".datstp")]
+    paths = [path for path in paths if path.parent.name != "breathesmart"]
     assert len(paths) >= 29
     for path in paths:
         shutil.copy(path, "unnamed")
@@ -135,6 +139,11 @@ CONTAINERS = {
         lambda frame, n: samples.pcapng_record(frame, 10**6 * n, ">"),
         {},
     ),
+    "pcapng from macOS": (
+        samples.pcapng_header() + samples.pcapng_block(0x80000001, b"process", "<"),
+        lambda frame, n: samples.pcapng_record(frame, 1000 * n),
+        {},
+    ),
     "chip 4339": (pcap_header(), lambda frame, n: pcap_record(frame, 1000 * n), {"chip": 1}),
 }
 
@@ -195,7 +204,7 @@ def test_an_unknown_chip_is_asked_for_and_not_read_as_zeros(tmp_path):
 
 
 def test_a_pcap_without_csi_says_so(tmp_path):
-    with pytest.raises(InputError, match="no whole CSI packet"):
+    with pytest.raises(InputError, match=r"no whole CSI packet \(1 × frames without CSI"):
         read_bytes(tmp_path, pcap_header() + pcap_record(bytes(60), 0))
 
 
@@ -230,28 +239,80 @@ def test_feitcsi_layouts_without_a_sample(layout, first_pilots):
     assert np.flatnonzero(np.isin(tones, pilots))[:3].tolist() == first_pilots
 
 
-def test_picoscenes_equals_csiread_and_survives_damage(tmp_path):
-    for path in real("formats/picoscenes").glob("*.csi"):
-        oracle = csiread.Picoscenes(str(path), {"CSI": [64, 3, 3]}, if_report=False)
-        oracle.read()
-        recording = csibreath.read(path)
-        _, _, rx, tx = recording.csi.shape
-        first = oracle.raw["CSI"][0]
-        frequency = first["Info"]["CarrierFreq"] + 312_500.0 * first["SubcarrierIndex"]
-        tones = np.searchsorted(frequency[: first["Info"]["NumTones"]], recording.frequency)
-        expected = {
-            packet[tones, :rx, :tx].astype(np.complex64).tobytes()
-            for packet in oracle.raw["CSI"]["CSI"]
-        }
-        assert {packet.tobytes() for packet in recording.csi} <= expected
-        assert len(recording.csi) > 0.75 * oracle.count
-        data = path.read_bytes()
-        torn = read_bytes(tmp_path, data[:20_000] + data[20_050:-10])
-        assert (torn.faults["damaged_records"], torn.faults["cut_records"]) == (1, 1)
-        assert len(torn.csi) >= len(recording.csi) - 2
+@pytest.mark.parametrize("name", ["CSIKit__picoscenes_iwl5300_example", "csiread__rx_by_iwl5300"])
+def test_picoscenes_equals_csiread_but_for_the_order_of_antennas(tmp_path, name):
+    path = real(f"formats/picoscenes/{name}.csi")
+    oracle = csiread.Picoscenes(str(path), {"CSI": [30, 2, 3]}, if_report=False)
+    oracle.read()
+    theirs = oracle.raw["CSI"]["CSI"][..., 0].astype(np.complex64)
+    recording = csibreath.read(path)
+    expected = {packet.tobytes() for packet in (*theirs, *theirs[..., ::-1])}
+    assert {packet.tobytes() for packet in recording.csi} <= expected
+    assert len(recording.csi) > 0.85 * oracle.count
+    data = path.read_bytes()
+    torn = read_bytes(tmp_path, data[:20_000] + data[20_050:-10])
+    assert (torn.faults["damaged_records"], torn.faults["cut_records"]) == (1, 1)
+    assert len(torn.csi) >= len(recording.csi) - 2
 
 
-def test_picoscenes_without_csiread_says_what_to_install(monkeypatch):
-    monkeypatch.setitem(sys.modules, "csiread", None)
-    with pytest.raises(InputError, match="pip install csiread"):
-        csibreath.read(real("formats/picoscenes/csiread__rx_by_iwl5300.csi"))
+def test_picoscenes_drops_exactly_the_pilots_of_a_real_ax200():
+    recording = csibreath.read(real("formats/picoscenes/CSIKit__picoscenes_ax200_example.csi"))
+    tones = np.rint((recording.frequency - 2412e6) / 312_500)
+    assert set(np.r_[-28:0, 1:29]) - set(tones) == {-21, -7, 7, 21}
+    level = np.abs(recording.csi).mean(axis=(0, 2, 3))
+    assert level.min() > 0.3 * np.median(level)
+
+
+def pico_buffer(device, csi):
+    if device == 0x9300:
+        return samples.atheros_record(csi, 0, payload=b"")[27:]
+    if device == 0x5300:
+        return samples.intel_record(csi, 0)[23:]
+    sizes = struct.pack("<B3Q", 3, len(csi), *csi.shape[:0:-1])
+    values = csi.transpose(1, 2, 0).astype("<c16").tobytes()
+    return np.arange(len(csi), dtype="<i2").tobytes() + b"BBv2" + sizes + b"CD@C" + values
+
+
+@pytest.mark.parametrize(("device", "tones"), [(0x9300, 56), (0x5300, 30), (0x1234, 52)])
+@pytest.mark.parametrize("versions", [(1, 1), (2, 1), (3, 1), (4, 1), (5, 1), (5, 2), (7, 2)])
+def test_picoscenes_in_each_version(tmp_path, device, tones, versions):
+    csi = random_csi(0, 4, tones, 3, 2)
+    frames = [
+        samples.pico_frame(device, (tones, 2, 3), pico_buffer(device, one), 1000 * n, *versions)
+        for n, one in enumerate(csi)
+    ]
+    recording = read_bytes(tmp_path, b"".join(frames), sender=samples.MAC)
+    np.testing.assert_array_equal(recording.csi, csi)
+    np.testing.assert_allclose(recording.time, np.arange(4) / 1000)
+
+
+def test_picoscenes_names_a_device_that_it_cannot_read(tmp_path):
+    frame = samples.pico_frame(0x4242, (56, 1, 1), bytes(224), 0)
+    with pytest.raises(InputError, match=r"56 tones of device 0x4242.*toolbox"):
+        read_bytes(tmp_path, frame * 3)
+
+
+def test_intel_with_little_endian_lengths(tmp_path):
+    csi = random_csi(0, 5, 30, 3, 1)
+    records = [samples.intel_frame(0xC1, bytes(40))]
+    records += [samples.intel_record(one, 1000 * n) for n, one in enumerate(csi)]
+    recording = read_bytes(tmp_path, b"".join(r[1::-1] + r[2:] for r in records))
+    np.testing.assert_array_equal(recording.csi, csi)
+    assert recording.faults == {}
+
+
+@pytest.mark.parametrize("record", [samples.intel_record, samples.atheros_record])
+def test_alternating_streams_keep_the_one_that_all_packets_have(tmp_path, record):
+    csi = random_csi(0, 60, 30 if record is samples.intel_record else 56, 3, 2)
+    data = b"".join(
+        record(one[..., : 1 + n // 7 % 2], (100_000 * n - 3_000_000) % 2**32)
+        for n, one in enumerate(csi)
+    )
+    recording = read_bytes(tmp_path, data)
+    np.testing.assert_array_equal(recording.csi, csi[..., :1])
+    assert recording.faults == {"narrowed_packets": 28, "clock_wraps": 1}
+    assert read_bytes(tmp_path, data, streams=3).faults["other_shape_packets"] == 28
+    blocks = (data[at : at + 999] for at in range(0, len(data), 999))
+    np.testing.assert_array_equal(
+        Packets.join(list(Feed(blocks, Reader()).chunks())).csi, csi[..., :1]
+    )

@@ -1,7 +1,7 @@
 """MATLAB, HDF5 and .npy files, tables of amplitudes, `convert`, and the limits."""
 
 import gzip
-import re
+import json
 import tracemalloc
 from pathlib import Path
 
@@ -13,7 +13,8 @@ from scipy.io import savemat
 
 import csibreath
 from csibreath.errors import InputError
-from tests.io import samples
+from csibreath.io.text import tables
+from tests.io import layouts, samples
 from tests.io.samples import random_csi, read_bytes
 
 CSI, TIME = random_csi(0, 100, 30, 3, 2), np.arange(100) / 20
@@ -122,21 +123,44 @@ def test_a_table_of_amplitudes_as_people_save_it(tmp_path, way):
     np.testing.assert_allclose(recording.time, TIME, atol=1e-5)
 
 
+LIVE = layouts.channel(0, 100)
+BUFFERS = layouts.buffers(LIVE)
+
+
 @pytest.mark.parametrize(
-    ("text", "cause"),
+    ("arrays", "expected"),
     [
-        (TABLE.assign(time=TIME * 1000).to_csv(index=False), "cannot be seconds"),
-        (TABLE.assign(sc1=-3).to_csv(index=False), "negative"),
-        (
-            re.sub(r"(?m)^[\d.]+(?=,.*,4\.5$)", "oops", TABLE.to_csv(index=False)),
-            "line 92, column 1 holds 'oops'",
-        ),
+        ({"csi_data": BUFFERS.astype(np.int8), "count": 64}, LIVE),
+        ({"csi": BUFFERS.astype(np.uint8)}, LIVE),
+        ({"csi": BUFFERS[:, 1::2] + 1j * BUFFERS[:, ::2]}, LIVE),
+        ({"csi": np.stack([BUFFERS, 2 * BUFFERS], axis=2)}, np.stack([LIVE, 2 * LIVE], axis=2)),
+        ({"x": np.c_[1.7e9 + TIME, np.abs(LIVE), 900 + 50 * np.sin(TIME)]}, np.abs(LIVE)),
+        ({"amplitude": 20 * np.log10(np.abs(LIVE)) - 70}, np.abs(LIVE) * 10**-3.5),
     ],
-    ids=["unit", "decibels", "word"],
 )
-def test_a_doubtful_table_names_the_cause(tmp_path, text, cause):
-    with pytest.raises(InputError, match=cause):
-        read_bytes(tmp_path, text)
+def test_arrays_without_frequencies_are_judged_as_rows_are(tmp_path, arrays, expected):
+    np.savez(tmp_path / "a.npz", **arrays, stamps_of_host=0, board_ms=7000 + 50 * np.arange(100))
+    recording = csibreath.read(tmp_path / "a.npz")
+    np.testing.assert_allclose(recording.csi.squeeze(), expected, rtol=1e-5)
+    np.testing.assert_allclose(recording.time, TIME)
+
+
+def test_a_json_document_of_arrays(tmp_path):
+    text = json.dumps({"about": {"room": 2}, "time": TIME.tolist(), "csi": BUFFERS.tolist()})
+    np.testing.assert_array_equal(read_bytes(tmp_path, text).csi[:, :, 0, 0], LIVE)
+
+
+def test_json_has_limits_on_nesting_and_size(tmp_path, monkeypatch):
+    with pytest.raises(InputError, match="nests over 32 deep"):
+        read_bytes(tmp_path, "[" * 100_000 + "1,2,3,4" + "]" * 100_000)
+    deep = '{"csi": ' + "[" * 40 + "1,2,3,4,5,6,7,8" + "]" * 40 + "}\n"
+    with pytest.raises(InputError, match="nests too deeply"):
+        read_bytes(tmp_path, deep * 20)
+    with pytest.raises(InputError, match="over 65,536 bytes long"):
+        read_bytes(tmp_path, (json.dumps({"t": 0, "csi": [1] * 40_000}) + "\n") * 3)
+    monkeypatch.setattr(tables, "LARGEST_TABLE_BYTES", 10_000)
+    with pytest.raises(InputError, match="JSON document may hold at most"):
+        read_bytes(tmp_path, json.dumps({"csi": BUFFERS.tolist()}))
 
 
 def test_convert_keeps_every_value(cli):

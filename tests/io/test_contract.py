@@ -1,6 +1,5 @@
 """What every incremental decoder promises."""
 
-import struct
 from contextlib import suppress
 from itertools import pairwise
 
@@ -11,10 +10,10 @@ from csibreath.errors import CsibreathError
 from csibreath.io.formats import pcap
 from csibreath.io.formats.atheros import AtherosDecoder
 from csibreath.io.formats.esp32 import Esp32Decoder
-from csibreath.io.formats.esp32.named_columns import NamedColumnsDecoder
 from csibreath.io.formats.feitcsi import FeitDecoder
 from csibreath.io.formats.intel5300 import IntelDecoder
 from csibreath.io.formats.nexmon import NexmonDecoder
+from csibreath.io.formats.picoscenes import PicoScenesDecoder
 from csibreath.io.formats.ruview import RuViewDecoder
 from tests.io import samples
 
@@ -35,8 +34,9 @@ def esp32(dialect):
     ).encode()
 
 
-def esp32_csv(n):
-    return samples.named_row(samples.lltf(n, n % 2 == 1)[0], 1000 * n).encode()
+def picoscenes(n):
+    buffer = samples.atheros_record(samples.random_csi(n, 56, 2, 1), 0, payload=b"")[27:]
+    return samples.pico_frame(0x9300, (56, 1, 2), buffer, 1000 * n, version=5, frame_version=2)
 
 
 def atheros(order):
@@ -56,8 +56,7 @@ def feitcsi(n):
 def ruview(n):
     values = np.random.default_rng(n).integers(1, 99, 128, dtype=np.int8)
     values[54:76] = 0  # the guard tones
-    head = struct.pack("<IBBHIIbb2x", 0xC5110001, 1, 1, 64, 2437, n, -50, -96)
-    return pcap.frame(head + values.tobytes(), 1_600_000_000 * 10**6 + 1000 * n)
+    return samples.ruview_record(values, 1000 * n)
 
 
 CASES = {
@@ -67,7 +66,7 @@ CASES = {
     "nexmon pcap": (NexmonDecoder, samples.pcap_header(), nexmon(samples.pcap_record)),
     "nexmon pcapng": (NexmonDecoder, samples.pcapng_header(), nexmon(samples.pcapng_record)),
     "feitcsi": (FeitDecoder, b"", feitcsi),
-    "esp32 csv": (NamedColumnsDecoder, samples.NAMED_HEADER.encode(), esp32_csv),
+    "picoscenes": (PicoScenesDecoder, b"", picoscenes),
     "intel": (IntelDecoder, b"", intel),
     "intel with frames": (IntelDecoder, b"", intel_with_frames),
     **{

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import csibreath
+from csibreath.io.formats import pcap
 from csibreath.io.formats.esp32 import lines
 from tests.data import real
+from tests.io import layouts, samples
 from tests.io.samples import MAC, esp32_row, esp32_values, lltf, random_csi, read_bytes
 
 WITHOUT_TONE_1 = np.arange(52) != 26
@@ -32,7 +34,7 @@ def log(dialect, count=30, centred=False, **fields):
         ("classic", True, {"first_word": 1}, slice(None)),
         ("c5", True, {}, slice(None)),
         ("c5", False, {}, slice(None)),
-        ("bare", False, {}, WITHOUT_TONE_1),
+        ("bare", False, {}, slice(None)),
     ],
 )
 def test_each_dialect_gives_its_tones_in_order(tmp_path, dialect, centred, fields, tones):
@@ -43,10 +45,11 @@ def test_each_dialect_gives_its_tones_in_order(tmp_path, dialect, centred, field
     np.testing.assert_allclose(recording.time, 0.02 * np.arange(30))
 
 
+@pytest.mark.parametrize("gains", [",30,4,", ","])
 @pytest.mark.parametrize("packed", [False, True])
-def test_esp_radar_as_a_list_and_as_base64(tmp_path, packed):
+def test_esp_radar_as_a_list_and_as_base64_with_and_without_gains(tmp_path, packed, gains):
     live = random_csi(0, 52)
-    row = esp32_row("radar", esp32_values(live), 0, secondary=1)
+    row = esp32_row("radar", esp32_values(live), 0, secondary=1).replace(",30,4,", gains, 1)
     if packed:
         row = row.split('"')[0] + base64.b64encode(np.int8(esp32_values(live))).decode() + "\r\n"
     np.testing.assert_array_equal(read_bytes(tmp_path, row).csi.ravel(), live)
@@ -72,6 +75,57 @@ def test_the_c5_twelve_bit_words_raw_and_decoded(tmp_path):
         np.testing.assert_array_equal(
             read_bytes(tmp_path, esp32_row("c5", values, 0)).csi.ravel(), live
         )
+
+
+@pytest.mark.parametrize("level", [30, 110, 900])
+@pytest.mark.parametrize("way", ["text", "RuView"])
+def test_twelve_bit_words_are_a_property_of_the_capture(tmp_path, level, way):
+    live = layouts.channel(0, 40, np.r_[-26:0:2, 2:27:2], level)
+    rows = [(np.array([*esp32_values(one), 0]) & 0xFFF).astype("<u2").view(np.int8) for one in live]
+    np.testing.assert_array_equal(read_sent(tmp_path, way, rows).csi[:, :, 0, 0], live)
+
+
+def test_weak_bytes_are_not_taken_for_twelve_bit_words(tmp_path):
+    live = layouts.channel(0, 40, level=4)
+    rows = layouts.buffers(live, centred=True, size=53)
+    np.testing.assert_array_equal(read_sent(tmp_path, "text", rows).csi[:, :, 0, 0], live)
+
+
+def read_sent(tmp_path, way, rows):
+    if way == "text":
+        text = "".join(esp32_row("c5", row.tolist(), 20_000 * n) for n, row in enumerate(rows))
+        return read_bytes(tmp_path, text)
+    records = [samples.ruview_record(row, 20_000 * n) for n, row in enumerate(rows)]
+    return read_bytes(tmp_path, pcap.FILE_HEADER + b"".join(records))
+
+
+@pytest.mark.parametrize(
+    ("way", "size", "lowest", "highest", "total"),
+    [
+        ("text", 64, 1, 28, 256),
+        ("text", 128, 2, 58, 256),
+        ("text", 128, 2, 58, 512),
+        ("text", 256, 2, 122, 512),
+        ("RuView", 128, 2, 58, 256),
+        *(("RuView", 64, 1, 26, total) for total in (256, 376, 380, 612)),
+    ],
+)
+def test_the_nulls_show_where_the_first_field_ends(tmp_path, way, size, lowest, highest, total):
+    tones = np.r_[-highest : 1 - lowest, lowest : highest + 1]
+    live, second = (layouts.channel(seed, 20, tones) for seed in (0, 1))
+    rows = np.hstack([layouts.buffers(one, True, tones, size) for one in (live, *[second] * 4)])
+    np.testing.assert_array_equal(read_sent(tmp_path, way, rows[:, :total]).csi[:, :, 0, 0], live)
+
+
+@pytest.mark.parametrize(("printed", "declared"), [(128, 256), (64, 128), (64, 384)])
+def test_the_tools_amplitudes_are_not_paired(tmp_path, printed, declared):
+    sizes = np.abs([lltf(n, centred=True)[0] for n in range(30)]).astype(int)
+    rows = [
+        esp32_row("tool", [*row, *row][:printed], 20_000 * n, secondary=1, declared=declared)
+        for n, row in enumerate(sizes.tolist())
+    ]
+    recording = read_bytes(tmp_path, "".join(rows))
+    np.testing.assert_array_equal(recording.csi[:, :, 0, 0], sizes[:, 32 + layouts.TONES])
 
 
 def test_frames_of_different_lengths_share_their_first_field(tmp_path):
@@ -103,6 +157,8 @@ SAVED_AS = {
         b"\n", b"\n\x1b[0;32mI (52) wifi: up\xff\x00\n"
     ),
     "headers": lambda text: text.replace("\n", "\ntype,role,mac,len,CSI_DATA\n").encode(),
+    "junk like a mark": lambda text: b"\xff\xfe\x81\x9c\n" + text.encode(),
+    "junk like UTF-16": lambda text: b"\0\xe0\0\x80" * 8 + b"\n" + text.encode(),
     "no last line break": lambda text: text.rstrip().encode(),
 }
 
@@ -130,6 +186,7 @@ def smooth_rows():
     live = np.rint(20 * np.exp(1j * (0.05 * tones + np.arange(40)[:, None])))
     buffers = np.zeros((40, 64), dtype=complex)
     buffers[:, tones % 64] = live
+    buffers[:, 0] = 99  # junk in the first word
     return [esp32_values(buffer) for buffer in buffers], live[:, WITHOUT_TONE_1]
 
 

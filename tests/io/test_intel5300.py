@@ -51,10 +51,10 @@ def test_antennas_return_to_their_places_when_the_order_changes(tmp_path):
 
 
 def test_the_commonest_shape_is_kept_and_the_rest_counted(tmp_path):
-    streams = [1, 2, 2, 3, 2]
+    streams = [1, 2, 2, 3, *[2] * 8]
     data = b"".join(intel_record(random_csi(n, 30, 3, s), 1000 * n) for n, s in enumerate(streams))
     recording = read_bytes(tmp_path, data)
-    assert recording.csi.shape == (3, 30, 3, 2)
+    assert recording.csi.shape == (10, 30, 3, 2)
     assert recording.faults == {"other_shape_packets": 2}
 
 

@@ -1,3 +1,5 @@
+import logging
+
 import pytest
 
 from csibreath.errors import InputError
@@ -56,3 +58,35 @@ def test_a_manifest_as_people_save_it(tmp_path, content):
 def test_a_bad_manifest_names_the_line_and_the_cause(tmp_path, content, cause):
     with pytest.raises(InputError, match=f"list.csv: .*{cause}"):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [("cp1251", "дыхание"), ("cp1250", "łóżko"), ("gbk", "呼吸"), ("cp932", "寝室")],
+)
+def test_the_files_that_exist_show_the_code_page(tmp_path, encoding, name):
+    (tmp_path / f"{name}.dat").touch()
+    (entry,) = read(tmp_path, f"path,subject\n{name}.dat,{name}\n".encode(encoding))
+    assert (entry.name, entry.subject) == (f"{name}.dat", name)
+
+
+@pytest.mark.parametrize(
+    ("content", "notice"),
+    [
+        ("path,subject\nc.dat,Иван\n".encode("cp1251"), "not UTF-8, so 'Èâàí' is a guess"),
+        ("path,bmp\nc.dat,12\n", "the column bmp is only kept as a note: if it is meant as bpm"),
+        ("path,Breathing rate\nc.dat,12\n", "meant as bpm"),
+        ("path,bpm,subjects\nc.dat,12,a\n", "meant as subject"),
+        ("path,bpm,activity,split,packet_rate,posture\nc.dat,12,sit,test,50,up\n", None),
+    ],
+)
+def test_what_may_be_misread_gets_a_notice(tmp_path, monkeypatch, content, notice):
+    notices = []
+    monkeypatch.setattr(logging.getLogger("csibreath"), "warning", notices.append)
+    read(tmp_path, content)
+    assert [notice in said for said in notices] == [True] * (notice is not None)
+
+
+def test_whole_numbers_with_a_decimal_point(tmp_path):
+    (entry,) = read(tmp_path, "path,,persons,subject,truth_column\nc.dat,,2.0,12.0,3.0\n")
+    assert (entry.persons, entry.subject, entry.truth_options) == (2, "12", {"truth_column": ["3"]})

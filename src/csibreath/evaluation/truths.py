@@ -8,11 +8,13 @@ import numpy as np
 
 from csibreath.dsp.belt import chest_from_trace
 from csibreath.errors import InputError
+from csibreath.io.capture import Capture
 from csibreath.io.files import blamed_on
 from csibreath.io.formats.detection import head_of
 from csibreath.io.text.tables import decode
 from csibreath.io.truth import belts
 from csibreath.io.truth.intervals import Interval, read_intervals
+from csibreath.io.truth.sensors import read_sensors
 from csibreath.io.truth.truth_json import read_truth
 from csibreath.truth import Person, Truth
 
@@ -20,9 +22,16 @@ _HIGHEST_BPM = 120
 
 
 def load_truth(
-    paths: Sequence[Path], columns: Sequence[int | str], rate_hz: float | None, persons: int | None
+    paths: Sequence[Path],
+    columns: Sequence[int | str],
+    rate_hz: float | None,
+    persons: int | None,
+    capture: Capture | None = None,
 ) -> Truth:
-    """Each belt or table of rates adds people. A table of apneas adds to those it names."""
+    """Each belt or table of rates adds people. A table of apneas adds to those it names.
+
+    A path may be the ``capture`` itself, where a sensor's column stands beside the CSI.
+    """
     people: list[Person] = []
     apneas: list[Interval] = []
     only_apneas, scored = True, False
@@ -31,10 +40,11 @@ def load_truth(
             head = head_of(path)
             if not head:
                 raise InputError("the file is empty: give a belt trace, rates or apnea intervals")
-            if decode(head).lstrip().startswith("{"):
+            beside = capture if capture and path.samefile(capture.path) else None
+            if not beside and decode(head).lstrip().startswith("{"):
                 people += read_truth(path)
-            elif belts.is_edf(head) or (intervals := read_intervals(path)) is None:
-                traces = belts.read_traces(path, rate_hz)
+            elif beside or belts.is_edf(head) or (intervals := read_intervals(path)) is None:
+                traces = read_sensors(beside) if beside else belts.read_traces(path, rate_hz)
                 wanted = persons if len(paths) == 1 else 1
                 people += map(
                     _from_trace, belts.choose(traces, columns, wanted, "scenario.truth_column")

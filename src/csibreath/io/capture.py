@@ -9,7 +9,7 @@ from csibreath.io.files import blamed_on, open_content
 from csibreath.io.formats import detection
 from csibreath.io.formats.containers.layout import array_kind
 from csibreath.io.formats.decoding import Batch
-from csibreath.io.selection import Selection, Survey
+from csibreath.io.selection import NoPacketsError, Selection, Survey
 from csibreath.recording import Packets, Radio, Recording
 
 KEEP_BYTES = 128 << 20
@@ -37,26 +37,41 @@ class Capture(_Selected):
     """
 
     def __init__(self, path: Path, reader: Reader, keep_bytes: float = KEEP_BYTES) -> None:
-        self.path, self._reader = path, reader
+        self.path, self.reader = path, reader
         self.faults = Counter()
+        with blamed_on(path):
+            self.format = detection.detect(path, reader)
+            survey = self._survey(keep_bytes)
+            if streams := survey.common_streams(reader):
+                self.reader = reader.model_copy(update={"streams": streams})
+                survey = self._survey(keep_bytes)
+            try:
+                self.selection = survey.select(reader, self.format.usual_carrier_hz)
+            except NoPacketsError as error:
+                raise error.explained(self.format.title, self._decoder_faults) from None
+        self.senders = survey.senders
+
+    @property
+    def layout(self) -> dict[str, str]:
+        """What was understood of it; nothing for a format that leaves no doubt."""
+        return dict(self.selection.kind.layout or {})
+
+    def _survey(self, keep_bytes: float) -> Survey:
         self._decoder_faults: Counter[str] = Counter()
         self._kept: list[Batch] | None = []
         survey = Survey()
-        with blamed_on(path):
-            self.format = detection.detect(path, reader.format)
-            for batch in self._batches(self._decoder_faults):
-                survey.add(batch)
-                keep_bytes -= batch.csi.nbytes
-                if self._kept is not None and keep_bytes >= 0:
-                    self._kept.append(batch)
-                else:
-                    self._kept = None
-            self.selection = survey.select(reader, self.format.usual_carrier_hz)
-        self.senders = survey.senders
+        for batch in self._batches(self._decoder_faults):
+            survey.add(batch)
+            keep_bytes -= batch.csi.nbytes
+            if self._kept is not None and keep_bytes >= 0:
+                self._kept.append(batch)
+            else:
+                self._kept = None
+        return survey
 
     def _batches(self, faults: Counter[str]) -> Iterator[Batch]:
         with blamed_on(self.path), open_content(self.path) as file:
-            yield from self.format.read(file, self._reader, faults)
+            yield from self.format.read(file, self.reader, faults)
 
     def chunks(self) -> Iterator[Packets]:
         self.faults = self._decoder_faults.copy()

@@ -5,12 +5,13 @@ A `Survey` looks at the packets and decides what to keep. Its `Selection` then a
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from csibreath.arrays import Bools, Complexes, Floats, Ints
 from csibreath.errors import InputError
+from csibreath.faults import describe
 from csibreath.hardware import Reader
 from csibreath.io.formats.clock import Clock
 from csibreath.io.formats.decoding import Batch, Kind
@@ -21,9 +22,22 @@ _LIVE_SHARE = 0.1  # of the share of packets in which the liveliest tone changes
 _FEWEST_TO_JUDGE = 20  # packets; with fewer, only zeros mark a dead tone
 _POWER_STEP = 16  # packets
 _MOST_KINDS = 500  # junk can invent new ones without end
+_WORTH_A_STREAM, _RARE = 0.2, 0.05  # shares of a sender's packets
 _SLOWEST_CLOCK_S = 1e-5  # a mean step below this is a counter, not a time
 _SIZE_BITS, _INFINITY_BITS = 0x7FFFFFFF, 0x7F800000  # of a float32
 _MOST_PACKED = 0x7FFF
+
+
+class NoPacketsError(InputError):
+    """The decoder's faults say why."""
+
+    def explained(self, title: str, faults: Counter[str]) -> InputError:
+        seen = "; ".join(describe(faults)) or "nothing follows its header"
+        damaged = faults["damaged_records"] + faults["other_shape_packets"] > 1
+        way_out = "check that the capture tool received packets"
+        if damaged:
+            way_out = "if the tool was changed, have it write rows of text or .npz"
+        return InputError(f"read as {title}, {self} ({seen}): {way_out}")
 
 
 class _Tally:
@@ -154,6 +168,12 @@ def _fill(csi: Complexes, frequency: Floats) -> int:
     return filled
 
 
+def _names_of(kind: Kind) -> list[str]:
+    """A link of several parts, such as an address and a node, answers to each of them too."""
+    whole = (kind.sender or "").replace("-", ":")
+    return [whole, *whole.split("/")]
+
+
 class Survey:
     def __init__(self) -> None:
         self._tallies: dict[Kind, _Tally] = {}
@@ -179,16 +199,26 @@ class Survey:
 
     def _wanted(self, reader: Reader) -> list[Kind]:
         sender = reader.sender and reader.sender.lower().replace("-", ":")
-        return [kind for kind in self._tallies if not sender or kind.sender == sender]
+        return [kind for kind in self._tallies if not sender or sender in _names_of(kind)]
+
+    def common_streams(self, reader: Reader) -> int | None:
+        """The streams that all packets have, if their number changes so often that it matters."""
+        if reader.streams or not (kinds := self._wanted(reader)):
+            return None
+        usual = max(kinds, key=lambda kind: self._tallies[kind].packets)
+        alike = {k: self._tallies[k] for k in kinds if replace(k, streams=usual.streams) == usual}
+        total = sum(tally.packets for tally in alike.values())
+        if alike[usual].packets > (1 - _WORTH_A_STREAM) * total or not alike[usual].duration_s:
+            return None
+        frequent = [kind for kind, tally in alike.items() if tally.packets >= total * _RARE]
+        return min(kind.streams for kind in frequent)
 
     def select(
         self, reader: Reader, usual_carrier_hz: float, more_to_come: bool = False
     ) -> Selection:
         """The commonest kind of packet (of the chosen sender); on a tie, the most antennas."""
         if not self._tallies:
-            raise InputError(
-                "it holds no whole CSI packet: check the capture tool, or record again"
-            )
+            raise NoPacketsError("it holds no whole CSI packet")
         kinds = self._wanted(reader)
         if not kinds:
             known = ", ".join(self.senders) or "none, as the file does not name its senders"
@@ -203,7 +233,9 @@ class Survey:
         if kind.usable is not None:
             tones &= kind.usable(np.array(kind.offsets_hz), tally.power)
         _, _, imaginary, lost = tally.counts.reshape(4, *tally.shape)
-        carrier_hz = kind.carrier_hz or reader.carrier_hz or usual_carrier_hz
+        carrier_hz = (
+            kind.carrier_hz or reader.carrier_hz or kind.usual_carrier_hz or usual_carrier_hz
+        )
         frequency = carrier_hz + np.array(kind.offsets_hz)[tones]
         has_phase = bool(imaginary.any() or not tally.counts[0].any())
         radio = Radio(frequency, int(antennas.sum()), int(streams.sum()), has_phase)

@@ -36,7 +36,7 @@ def replay(path: Path, target: str, speed: float, reader: Reader) -> None:
         raise InputError(
             f"{path}: {capture.format.title} is no stream: replay a capture tool's own file"
         )
-    pieces = _datagrams(capture) if address.scheme == "udp" else _blocks(capture, reader, speed)
+    pieces = _datagrams(capture) if address.scheme == "udp" else _blocks(capture, speed)
     if address.scheme == "udp" and speed != 1:
         print("warning: datagrams carry no clock, so --speed changes the rates", file=sys.stderr)
     with blamed_on(target), _sink(address) as send:
@@ -46,10 +46,10 @@ def replay(path: Path, target: str, speed: float, reader: Reader) -> None:
             send(data)
 
 
-def _blocks(capture: Capture, reader: Reader, speed: float) -> Timed:
+def _blocks(capture: Capture, speed: float) -> Timed:
     """The file's own bytes, each block due when its last packet was."""
     assert capture.format.decoder is not None
-    decoder, selection = capture.format.decoder(reader), capture.selection
+    decoder, selection = capture.format.decoder(capture.reader), capture.selection
     clock, due_s = Clock(selection.kind), 0.0
     with open_content(capture.path) as file:
         size = sum(map(len, blocks(file, _LARGEST_BLOCK, Counter())))
@@ -57,7 +57,7 @@ def _blocks(capture: Capture, reader: Reader, speed: float) -> Timed:
     block_bytes = round(min(max(size * share, _SMALLEST_BLOCK), _LARGEST_BLOCK))
     with open_content(capture.path) as file:
         for block in blocks(file, block_bytes, Counter()):
-            for kind, ticks, csi in decoder.feed(block):
+            for kind, ticks, csi, _ in decoder.feed(block):
                 if kind == selection.kind and selection.assumed_rate_hz:
                     due_s += len(ticks) / selection.assumed_rate_hz
                 elif kind == selection.kind and len(times := clock.feed(ticks, csi).time):
@@ -66,7 +66,7 @@ def _blocks(capture: Capture, reader: Reader, speed: float) -> Timed:
 
 
 def _datagrams(capture: Capture) -> Timed:
-    if capture.format.name in ("esp32", "esp32_csv"):
+    if capture.format.name in ("esp32", "table"):
         for chunk in capture.chunks():
             yield from zip(chunk.time, ruview.datagrams(chunk, capture.radio), strict=True)
         return

@@ -126,9 +126,8 @@ class _Serial(Transport):
         self.name = f"serial://{address.place}"
         self._port = serial.Serial(baudrate=address.number, timeout=WAIT_S)
         self._port.port = address.place
-        self._port.dtr = self._port.rts = False  # on an ESP32 board these lines reset the chip
         try:
-            self._port.open()
+            self._open()
         except (OSError, ValueError) as error:
             cause = (
                 os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
@@ -137,10 +136,18 @@ class _Serial(Transport):
                 f"it does not open ({cause}): check the device's name, and that you may use it"
             ) from None
 
+    def _open(self) -> None:
+        """DTR off with RTS on resets an ESP32. The system raises both, so RTS must fall first."""
+        self._port.dtr = self._port.rts = True
+        self._port.open()
+        with suppress(OSError):  # not every port has these lines
+            self._port.rts = False
+            self._port.dtr = False
+
     def read(self) -> bytes:
         try:
             if not self._port.is_open:
-                self._port.open()
+                self._open()
             return self._port.read(max(1, self._port.in_waiting))
         except OSError:
             self._port.close()

@@ -17,6 +17,16 @@ from csibreath.pipeline.stream import require_length
 from csibreath.pipeline.windows import LONGEST_HOLE_S
 
 _MOST_SENDERS = 5
+_LAYOUT_LABELS = {
+    "rows": "rows",
+    "csi": "CSI",
+    "values": "values",
+    "tones": "tone order",
+    "time": "time",
+    "sender": "sender",
+    "channel": "channel",
+    "left_out": "left out",
+}
 
 
 def inspect(path: Path, reader: Reader) -> str:
@@ -40,6 +50,7 @@ def inspect(path: Path, reader: Reader) -> str:
     lines = {
         "File": [str(path)],
         "Format": [f"{capture.format.title} ({capture.format.name})"],
+        "Layout": [f"{_LAYOUT_LABELS[key]}: {text}" for key, text in capture.layout.items()],
         "Packets": [f"{packets}"],
         "Shape": [
             f"{len(radio.frequency)} subcarriers, {radio.rx} rx × {radio.tx} tx"

@@ -154,7 +154,9 @@ def count_labels(config: Config, scenario: Live) -> int | None:
     return None if truth is None else len(truth)
 
 
-def _truth(config: Config, entry: Entry, scenario: Source) -> Truth | None:
+def _truth(
+    config: Config, entry: Entry, scenario: Source, capture: Capture | None = None
+) -> Truth | None:
     if entry.truth:
         columns = [] if scenario.truth_column is None else scenario.truth_column
         persons = config.options.persons or entry.persons
@@ -163,14 +165,15 @@ def _truth(config: Config, entry: Entry, scenario: Source) -> Truth | None:
             columns if isinstance(columns, list) else [columns],
             scenario.truth_rate_hz,
             persons if isinstance(persons, int) else None,
+            capture,
         )
     return None if entry.rates_bpm is None else tuple(map(Person.steady, entry.rates_bpm))
 
 
 def _add(work: Work, config: Config, entry: Entry, keep_bytes: float) -> None:
     scenario = Recorded.check(dict(config.scenario) | entry.truth_options, entry.name)
-    truth = _truth(config, entry, scenario)
     capture = Capture(entry.path, config.hardware, keep_bytes)
+    truth = _truth(config, entry, scenario, capture)
     labels = None if truth is None else len(truth)
     persons = persons_for(config, capture.radio, str(entry.path), entry.persons, labels)
     with blamed_on(entry.path):
@@ -180,6 +183,7 @@ def _add(work: Work, config: Config, entry: Entry, keep_bytes: float) -> None:
     about = {
         "path": str(entry.path.absolute()),
         "format": capture.format.name,
+        "layout": capture.layout,
         "assumed_packet_rate_hz": capture.selection.assumed_rate_hz,
         "notes": entry.notes,
     }

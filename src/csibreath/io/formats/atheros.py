@@ -8,7 +8,7 @@ from collections import Counter
 
 import numpy as np
 
-from csibreath.arrays import Bytes, Floats, Ints
+from csibreath.arrays import Bytes, Complexes, Floats, Ints
 from csibreath.io.formats.decoding import Batch, Kind, group_rows
 from csibreath.io.formats.framing import JUNK, UNKNOWN, Framer, follow, unsigned
 from csibreath.io.formats.tones import channel_hz, offsets_hz, place_in_channel, tone_range
@@ -17,7 +17,7 @@ from csibreath.recording import Packets, Radio
 
 _HEADER = 27
 _HIGHEST_MHZ = 6000
-_TONES = {56: tone_range(1, 28), 114: tone_range(2, 58)}
+TONES = {56: tone_range(1, 28), 114: tone_range(2, 58)}
 
 
 class AtherosDecoder:
@@ -42,11 +42,17 @@ class AtherosDecoder:
             if tones == 0:
                 self.faults["other_frames"] += len(at)
                 continue
-            csi = np.empty((len(at), tones, chains, streams), dtype=np.complex64)
-            _unpack(buffer, at, chains, streams, csi.view(np.float32).reshape(len(at), -1))
-            kind = Kind(offsets_hz(_TONES[tones]), tuple(range(chains)), streams, megahertz * 1e6)
-            batches.append(Batch(kind, ticks[rows], csi))
+            csi = values(buffer, at + _HEADER, tones, chains, streams)
+            kind = Kind(offsets_hz(TONES[tones]), tuple(range(chains)), streams, megahertz * 1e6)
+            batches.append(Batch(kind, ticks[rows], csi, at))
         return batches
+
+
+def values(data: Bytes, starts: Ints, tones: int, chains: int, streams: int) -> Complexes:
+    """Of the card's buffers at ``starts``."""
+    csi = np.empty((len(starts), tones, chains, streams), dtype=np.complex64)
+    _unpack(data, starts, chains, streams, csi.view(np.float32).reshape(len(starts), -1))
+    return csi
 
 
 def recognise(head: bytes) -> bool:
@@ -103,7 +109,7 @@ def _unpack(data: Bytes, starts: Ints, chains: int, streams: int, out: Floats) -
         link = value % links
         places[value] = 2 * (value - link + link % chains * streams + link // chains)
     for packet, at in enumerate(starts):
-        row, source = out[packet], data[at + _HEADER :]
+        row, source = out[packet], data[at:]
         for pair in range(len(places) // 2):
             word = 0
             for byte in range(5):
@@ -116,10 +122,10 @@ def _unpack(data: Bytes, starts: Ints, chains: int, streams: int, out: Floats) -
 
 def encode(packets: Packets, radio: Radio) -> bytes:
     """Packets with whole-number values as a little-endian host would log them."""
-    channel, tones = place_in_channel(radio, _TONES[56], 3, "an Atheros log")
+    channel, tones = place_in_channel(radio, TONES[56], 3, "an Atheros log")
     count = len(packets.time)
     csi = np.zeros((count, 56, radio.tx, radio.rx), dtype=np.complex64)
-    csi[:, np.searchsorted(_TONES[56], tones)] = packets.csi.swapaxes(2, 3)
+    csi[:, np.searchsorted(TONES[56], tones)] = packets.csi.swapaxes(2, 3)
     parts = np.clip(np.stack([csi.imag, csi.real], axis=-1), -512, 511).astype(np.int16)
     bits = (parts.reshape(count, -1, 1) >> np.arange(10, dtype=np.int16) & 1).astype(np.uint8)
     payload = np.packbits(bits.reshape(count, -1), axis=1, bitorder="little")

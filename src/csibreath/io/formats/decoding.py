@@ -1,8 +1,8 @@
 """What every decoder gives: batches of packets, sorted by kind, with their clock still raw."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -25,6 +25,8 @@ class Kind:
         wrap_ticks: Where the clock returns to zero, or 0 if it does not.
         frame: The type of frame, where different types measure different channels.
         usable: Picks the tones that hold a signal, from their offsets and their mean power.
+        usual_carrier_hz: The carrier to assume, where the values show what hardware they are from.
+        layout: What was understood of a layout that no tool prescribes, in words for the user.
     """
 
     offsets_hz: tuple[float, ...]
@@ -36,14 +38,20 @@ class Kind:
     wrap_ticks: int = 2**32
     frame: int = 0
     usable: Callable[[Floats, Floats], Bools] | None = None
+    usual_carrier_hz: float | None = field(default=None, compare=False)
+    layout: Mapping[str, str] | None = field(default=None, compare=False)
 
 
 class Batch(NamedTuple):
-    """``csi[packet, tone, rx, tx]``, with NaN where a value was lost."""
+    """``csi[packet, tone, rx, tx]``, with NaN where a value was lost.
+
+    ``places`` orders the packets among those of other batches from the same call.
+    """
 
     kind: Kind
     ticks: Floats
     csi: Complexes
+    places: Ints | None = None
 
 
 class Decoder(Protocol):
@@ -77,15 +85,37 @@ def gather_macs(data: Bytes, starts: Ints) -> Ints:
 
 
 def merge(batches: Iterable[Batch]) -> list[Batch]:
-    """One batch for each kind."""
+    """One batch for each kind, with its packets in the order of their places if they have any."""
     kinds: dict[Kind, list[Batch]] = {}
     for batch in batches:
         kinds.setdefault(batch.kind, []).append(batch)
-    return [
-        same[0]
-        if len(same) == 1
-        else Batch(
-            kind, np.concatenate([b.ticks for b in same]), np.concatenate([b.csi for b in same])
-        )
-        for kind, same in kinds.items()
-    ]
+    return [same[0] if len(same) == 1 else _joined(same) for same in kinds.values()]
+
+
+def _joined(batches: list[Batch]) -> Batch:
+    ticks = np.concatenate([batch.ticks for batch in batches])
+    csi = np.concatenate([batch.csi for batch in batches])
+    if not (known := [batch.places for batch in batches if batch.places is not None]):
+        return Batch(batches[0].kind, ticks, csi)
+    places = np.concatenate(known)
+    order = np.argsort(places, kind="stable")
+    return Batch(batches[0].kind, ticks[order], csi[order], places[order])
+
+
+class FirstStreams:
+    """Keeps the first ``streams`` of each packet, so that packets with more are of one kind."""
+
+    def __init__(self, decoder: Decoder, streams: int) -> None:
+        self._decoder, self._streams = decoder, streams
+        self._narrowed = 0
+        self.faults: Counter[str] = Counter()
+
+    def feed(self, data: bytes, final: bool = False) -> list[Batch]:
+        batches = self._decoder.feed(data, final)
+        for at, (kind, ticks, csi, places) in enumerate(batches):
+            if kind.streams > self._streams and places is not None:
+                own = replace(kind, streams=self._streams)
+                batches[at] = Batch(own, ticks, csi[..., : self._streams].copy(), places)
+                self._narrowed += len(ticks)
+        self.faults = self._decoder.faults + Counter(narrowed_packets=self._narrowed)
+        return merge(batches)

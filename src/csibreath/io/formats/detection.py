@@ -3,6 +3,7 @@
 import gzip
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, cast
@@ -20,11 +21,12 @@ from csibreath.io.formats import (
     nexmon,
     pcap,
     picoscenes,
+    rows,
     ruview,
+    unknown,
 )
-from csibreath.io.formats.containers import amplitudes, matlab, numpy_files
-from csibreath.io.formats.decoding import Batch, Decoder
-from csibreath.io.formats.esp32 import named_columns
+from csibreath.io.formats.containers import json_files, matlab, numpy_files
+from csibreath.io.formats.decoding import Batch, Decoder, FirstStreams
 from csibreath.recording import Packets, Radio
 from csibreath.shipped import suggest
 
@@ -60,8 +62,11 @@ def _streamed(
     file_header: bytes = b"",
     usual_carrier_hz: float = _USUAL_CARRIER_HZ,
 ) -> Format:
+    def start(reader: Reader) -> Decoder:
+        return FirstStreams(decoder(reader), reader.streams) if reader.streams else decoder(reader)
+
     def read(file: IO[bytes], reader: Reader, faults: Counter[str]) -> Iterator[Batch]:
-        running = decoder(reader)
+        running = start(reader)
         for block in blocks(file, _BLOCK_BYTES, faults):
             yield from running.feed(block)
         yield from running.feed(b"", final=True)
@@ -72,9 +77,7 @@ def _streamed(
         file.write(file_header)
         file.writelines(encode(chunk, radio) for chunk in chunks)
 
-    return Format(
-        name, title, recognise, read, write if encode else None, decoder, usual_carrier_hz
-    )
+    return Format(name, title, recognise, read, write if encode else None, start, usual_carrier_hz)
 
 
 # Formats with a magic number come first, and the least particular one last.
@@ -125,14 +128,8 @@ FORMATS = {
             esp32.encode,
             usual_carrier_hz=2.437e9,
         ),
-        _streamed(
-            "esp32_csv",
-            "ESP32 CSV",
-            named_columns.recognise,
-            lambda _: named_columns.NamedColumnsDecoder(),
-            usual_carrier_hz=2.437e9,
-        ),
-        Format("table", "amplitude table", amplitudes.recognise, amplitudes.read),
+        Format("json", "JSON arrays", json_files.recognise, json_files.read),
+        _streamed("table", "rows of text", rows.recognise, rows.RowDecoder),
     )
 }
 
@@ -148,16 +145,17 @@ def head_of(path: Path) -> bytes:
         return next(blocks(file, HEAD_BYTES, Counter()), b"")
 
 
-def detect(path: Path, fallback: str | None = None) -> Format:
-    """The format that the content shows. ``fallback`` is tried where its start shows none."""
-    return of_head(head_of(path), fallback)
+def detect(path: Path, reader: Reader | None = None) -> Format:
+    """The format that the content shows. The reader's is tried where its start shows none."""
+    return of_head(head_of(path), reader or Reader())
 
 
-def recognised(head: bytes) -> Format | None:
+def recognised(head: bytes, reader: Reader) -> Format | None:
     """By how it starts or else, for a stream that was joined in mid-record, by what follows."""
     for entry in FORMATS.values():
         if entry.recognise(head):
-            return entry
+            general = entry.name == "esp32" and _is_better_as_rows(head, reader)
+            return FORMATS["table"] if general else entry
     for entry in (FORMATS[name] for name in _JOINABLE):
         assert entry.decoder is not None
         if sum(len(batch.ticks) for batch in entry.decoder(Reader()).feed(head)) >= _FEWEST_RECORDS:
@@ -165,17 +163,22 @@ def recognised(head: bytes) -> Format | None:
     return None
 
 
-def of_head(head: bytes, fallback: str | None) -> Format:
+def _is_better_as_rows(head: bytes, reader: Reader) -> bool:
+    if reader.describes_rows:
+        return True
+    with suppress(InputError):
+        return esp32.is_doubtful(head) and bool(rows.RowDecoder(reader).feed(head, final=True))
+    return False
+
+
+def of_head(head: bytes, reader: Reader) -> Format:
     if not head:
         raise InputError("the file is empty: check that the capture tool received packets")
-    if entry := recognised(head):
+    if entry := recognised(head, reader):
         return entry
-    if fallback is not None:
-        return named(fallback)
-    titles = ", ".join(entry.title for entry in FORMATS.values())
-    raise InputError(
-        f"unknown format, or no whole packet: give a capture in one of these: {titles}"
-    )
+    if reader.format is not None:
+        return named(reader.format)
+    raise InputError(unknown.describe(head))
 
 
 def write_capture(path: Path, name: str, radio: Radio, chunks: Iterable[Packets]) -> Format:

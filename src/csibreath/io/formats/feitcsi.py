@@ -68,7 +68,7 @@ class FeitDecoder:
             )
             ticks = gather(buffer, at, _CLOCK, "<u4").astype(float)
             batches.append(
-                Batch(kind, ticks, np.ascontiguousarray(np.moveaxis(csi[..., measured], 3, 1)))
+                Batch(kind, ticks, np.ascontiguousarray(np.moveaxis(csi[..., measured], 3, 1)), at)
             )
         return batches
 

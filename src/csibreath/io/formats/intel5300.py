@@ -1,6 +1,7 @@
 """The Linux 802.11n CSI Tool's log for the Intel 5300.
 
-A record is a big-endian u16 length, a code, and a body. Code 0xBB holds CSI and 0xC1 the frame
+A record is a u16 length, a code, and a body. The tool writes the length big-endian, and some
+copies of it little-endian. Code 0xBB holds CSI and 0xC1 the frame
 that it was measured on. Values are given as the card reports them, without the tool's RSSI
 scaling, which is one real factor a packet and cancels in any ratio of antennas.
 """
@@ -9,10 +10,11 @@ from collections import Counter
 
 import numpy as np
 
-from csibreath.arrays import Bytes, Floats, Ints
+from csibreath.arrays import Bytes, Complexes, Floats, Ints
 from csibreath.errors import ConfigError
 from csibreath.hardware import TONE_SPACING_HZ
 from csibreath.io.formats.decoding import Batch, Kind, group_rows, mac_address
+from csibreath.io.formats.framing import unsigned
 from csibreath.jit import int64, kernel, step
 from csibreath.recording import Packets, Radio
 
@@ -29,6 +31,7 @@ _WIDE_FLAG = 0x800
 _CSI, _OTHER, _JUNK, _UNKNOWN = range(4)
 # The scanner's state, kept between chunks.
 _LOST, _SENDER, _ORDER, _DAMAGED, _SKIPPED, _CUT, _REORDERED = range(7)
+_LONGEST_WAIT = 256 << 10  # bytes, for the first CSI record to show the byte order
 
 
 class IntelDecoder:
@@ -36,11 +39,17 @@ class IntelDecoder:
         self.faults: Counter[str] = Counter()
         self._rest = b""
         self._state = np.array([0, -1, -1, 0, 0, 0, 0], dtype=np.int64)
+        self._big: bool | None = None
 
     def feed(self, data: bytes, final: bool = False) -> list[Batch]:
         data = self._rest + data
         buffer = np.frombuffer(data, dtype=np.uint8)
-        starts, keys, used = _scan(buffer, final, self._state)
+        if self._big is None:
+            self._big = _is_big_endian(buffer)
+        if self._big is None and not final and len(data) < _LONGEST_WAIT:
+            self._rest = data
+            return []
+        starts, keys, used = _scan(buffer, final, self._state, self._big is not False)
         self._rest = data[used:]
         names = ("damaged_records", "skipped_bytes", "cut_records", "antenna_order_changes")
         self.faults = +Counter(dict(zip(names, self._state[_DAMAGED:].tolist(), strict=True)))
@@ -52,24 +61,36 @@ class IntelDecoder:
             offsets_hz = tuple(TONE_SPACING_HZ * tone for tone in tones)
             kind = Kind(offsets_hz, antennas, streams, sender=mac_address(sender))
             at = starts[rows]
-            values = np.empty((len(at), 30, len(antennas), streams), dtype=np.complex64)
-            ticks = np.empty(len(at))
-            _unpack(buffer, at, values.view(np.float32).reshape(len(at), -1), ticks)
-            batches.append(Batch(kind, ticks, values))
+            ticks, selections = _headers(buffer, at)
+            csi = values(buffer, at + _HEADER, selections, len(antennas), streams)
+            batches.append(Batch(kind, ticks, csi, at))
         return batches
 
 
 def recognise(head: bytes) -> bool:
     """A CSI header repeats its size in three ways, so chance does not produce one."""
-    buffer = np.frombuffer(head, dtype=np.uint8)
-    return _next_csi(buffer, 0, len(buffer)) >= 0
+    return _is_big_endian(np.frombuffer(head, dtype=np.uint8)) is not None
+
+
+def _is_big_endian(data: Bytes) -> bool | None:
+    """As the first CSI record shows."""
+    big = _next_csi(data, 0, len(data), True)
+    little = _next_csi(data, 0, len(data) if big < 0 else big, False)
+    return False if little >= 0 else True if big >= 0 else None
+
+
+def values(data: Bytes, starts: Ints, selections: Ints, chains: int, streams: int) -> Complexes:
+    """Of the card's buffers at ``starts``, with the antennas in their physical order."""
+    csi = np.empty((len(starts), 30, chains, streams), dtype=np.complex64)
+    _unpack(data, starts, selections, chains, csi.view(np.float32).reshape(len(starts), -1))
+    return csi
 
 
 @step
-def _classify(data: Bytes, at: int) -> int:
+def _classify(data: Bytes, at: int, big: bool) -> int:
     if at + 3 > len(data):
         return _UNKNOWN
-    length = int64(data[at]) << 8 | int64(data[at + 1])
+    length = unsigned(data, at, 2, big)
     if data[at + 2] != _CSI_CODE:
         return _OTHER if 1 <= length <= _LONGEST_OTHER else _JUNK
     if at + _HEADER > len(data):
@@ -81,30 +102,30 @@ def _classify(data: Bytes, at: int) -> int:
 
 
 @step
-def _end(data: Bytes, at: int) -> int:
-    return at + 2 + (int64(data[at]) << 8 | int64(data[at + 1]))
+def _end(data: Bytes, at: int, big: bool) -> int:
+    return at + 2 + unsigned(data, at, 2, big)
 
 
 @kernel
-def _next_csi(data: Bytes, start: int, stop: int) -> int:
+def _next_csi(data: Bytes, start: int, stop: int, big: bool) -> int:
     for at in range(start, min(stop, len(data) - 2)):
-        if data[at + 2] == _CSI_CODE and _classify(data, at) == _CSI:
+        if data[at + 2] == _CSI_CODE and _classify(data, at, big) == _CSI:
             return at
     return -1
 
 
 @kernel
-def _sequel(data: Bytes, at: int) -> int:
+def _sequel(data: Bytes, at: int, big: bool) -> int:
     """What follows a record. Junk can pass for one record of another code, but not for three."""
     for _ in range(3):
-        found = _classify(data, at)
+        found = _classify(data, at, big)
         if found != _OTHER:
             return found
-        if _next_csi(data, at + 1, _end(data, at)) >= 0:
+        if _next_csi(data, at + 1, _end(data, at, big), big) >= 0:
             return _OTHER if data[at + 2] == _FRAME_CODE else _JUNK
-        if _end(data, at) + _HEADER > len(data):
+        if _end(data, at, big) + _HEADER > len(data):
             return _UNKNOWN
-        at = _end(data, at)
+        at = _end(data, at, big)
     return _OTHER
 
 
@@ -121,7 +142,7 @@ def _antenna(selection: int, chain: int, chains: int) -> int:
 
 
 @kernel
-def _scan(data: Bytes, final: bool, state: Ints) -> tuple[Ints, Ints, int]:
+def _scan(data: Bytes, final: bool, state: Ints, big: bool) -> tuple[Ints, Ints, int]:
     """Find the CSI records that are whole: ``starts``, their ``keys`` and the bytes used.
 
     A record counts only once a sound record (or the end of the file) follows it. Otherwise bytes
@@ -132,7 +153,7 @@ def _scan(data: Bytes, final: bool, state: Ints) -> tuple[Ints, Ints, int]:
     count = at = 0
     while at < len(data):
         if state[_LOST]:
-            found = _next_csi(data, at, len(data))
+            found = _next_csi(data, at, len(data), big)
             stop = found if found >= 0 else len(data) if final else max(at, len(data) - _HEADER)
             state[_SKIPPED] += stop - at
             at = stop
@@ -140,13 +161,13 @@ def _scan(data: Bytes, final: bool, state: Ints) -> tuple[Ints, Ints, int]:
                 break
             state[_LOST] = 0
 
-        here = _classify(data, at)
+        here = _classify(data, at, big)
         whole = here in (_CSI, _OTHER)
-        end = _end(data, at) if whole else at
-        sequel = _sequel(data, end) if whole else here
+        end = _end(data, at, big) if whole else at
+        sequel = _sequel(data, end, big) if whole else here
         if sequel == _UNKNOWN and not final:
             break
-        torn = whole and (here, sequel) != (_CSI, _CSI) and _next_csi(data, at + 1, end) >= 0
+        torn = whole and (here, sequel) != (_CSI, _CSI) and _next_csi(data, at + 1, end, big) >= 0
         if torn or sequel == _JUNK:
             state[_DAMAGED] += 1
             state[_SKIPPED] += 1
@@ -181,19 +202,20 @@ def _scan(data: Bytes, final: bool, state: Ints) -> tuple[Ints, Ints, int]:
 
 
 @kernel
-def _unpack(data: Bytes, starts: Ints, out: Floats, ticks: Floats) -> None:
-    """Fill ``out[packet]`` with real and imaginary parts, antennas in their physical order."""
-    slots = np.empty(3, dtype=np.int64)
+def _headers(data: Bytes, starts: Ints) -> tuple[Floats, Ints]:
+    """Each record's clock and antenna selection."""
+    ticks, selections = np.empty(len(starts)), np.empty(len(starts), dtype=np.int64)
     for packet, at in enumerate(starts):
-        clock = 0
-        for byte in range(4):
-            clock |= int64(data[at + 3 + byte]) << 8 * byte
-        ticks[packet] = clock
-        chains, width, selection = (
-            int64(data[at + 11]),
-            2 * int64(data[at + 12]),
-            int64(data[at + 18]),
-        )
+        ticks[packet], selections[packet] = unsigned(data, at + 3, 4, False), data[at + 18]
+    return ticks, selections
+
+
+@kernel
+def _unpack(data: Bytes, starts: Ints, selections: Ints, chains: int, out: Floats) -> None:
+    """Fill ``out[packet]`` with real and imaginary parts."""
+    slots, width = np.empty(3, dtype=np.int64), out.shape[1] // (30 * chains)
+    for packet, at in enumerate(starts):
+        selection = selections[packet]
         for chain in range(chains):
             antenna = _antenna(selection, chain, chains)
             slots[chain] = 0
@@ -204,7 +226,7 @@ def _unpack(data: Bytes, starts: Ints, out: Floats, ticks: Floats) -> None:
             shift = bit & 7
             for chain in range(chains):
                 # Unsigned indices spare numba its check for negative ones.
-                source = np.uint64(at + _HEADER + (bit >> 3) + chain * width)
+                source = np.uint64(at + (bit >> 3) + chain * width)
                 target = np.uint64((tone * chains + slots[chain]) * width)
                 for part in range(width):
                     low = source + np.uint64(part)
@@ -223,8 +245,8 @@ def encode(packets: Packets, radio: Radio) -> bytes:
             "write this profile to a file that ends in .npz"
         )
     size = 60 * chains * streams + 12
-    values = np.clip(packets.csi.astype(np.complex64).view(np.float32), -128, 127).astype(np.int8)
-    bits = np.unpackbits(values.view(np.uint8).reshape(count, tones, -1), 2, bitorder="little")
+    parts = np.clip(packets.csi.astype(np.complex64).view(np.float32), -128, 127).astype(np.int8)
+    bits = np.unpackbits(parts.view(np.uint8).reshape(count, tones, -1), 2, bitorder="little")
     bits = np.pad(bits, ((0, 0), (0, 0), (3, 0))).reshape(count, -1)
 
     records = np.zeros((count, _HEADER + size), dtype=np.uint8)

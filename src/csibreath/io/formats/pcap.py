@@ -18,6 +18,7 @@ FILE_HEADER = struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, LONGEST_FRAME, 1)
 _MICROSECONDS, _NANOSECONDS, _SECTION = 0xA1B2C3D4, 0xA1B23C4D, 0x0A0D0D0A
 _SECTION_ORDER = 0x1A2B3C4D
 _INTERFACE, _PACKET = 1, 6
+_WITHOUT_FLAGS, _BLOCK_TYPES = 0x3FFFFFFF, 0x1000  # the top bits mark private types
 # Loopback, Ethernet, bare IP and the two "cooked" headers of `tcpdump -i any`.
 _LINK_HEADERS = {0: 4, 1: 14, 101: 0, 228: 0, 113: 16, 276: 20}
 
@@ -138,8 +139,16 @@ def _block_size(data: Bytes, at: int, big: int) -> int:
         return JUNK
     if kind == _PACKET:
         return size if 32 + unsigned(data, at + 20, 4, big != 0) <= size else JUNK
-    known = 2 <= kind <= 10 or (kind == _INTERFACE and size >= 20) or kind in (_SECTION, 0xBAD)
-    return size if known else JUNK
+    if 2 <= kind <= 10 or kind in (_SECTION, 0xBAD):
+        return size
+    if kind == _INTERFACE:
+        return size if size >= 20 else JUNK
+    if kind >> 30 == 0 or not 0 < kind & _WITHOUT_FLAGS < _BLOCK_TYPES:
+        return JUNK
+    if at + size > len(data):
+        return UNKNOWN
+    # A private block, such as that of Apple's libpcap. Every block ends with its size.
+    return size if unsigned(data, at + size - 4, 4, big != 0) == size else JUNK
 
 
 @kernel

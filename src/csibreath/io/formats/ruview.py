@@ -2,19 +2,34 @@
 
 import struct
 from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from csibreath.arrays import Floats, Ints
 from csibreath.errors import InputError
 from csibreath.io.formats import pcap
 from csibreath.io.formats.decoding import Batch, Kind, group_rows, merge
 from csibreath.io.formats.esp32 import layouts
 from csibreath.io.formats.framing import gather
+from csibreath.io.formats.inference.tone_order import LEGACY_SIZES, Field
 from csibreath.io.formats.tones import channel_hz
 from csibreath.recording import Packets, Radio
 
 _MAGIC, _HEADER = 0xC5110001, 20
-_LEGACY_TONES = (64, 128, 192)  # each of these starts with the LLTF
+_LLTF = Field(64, 1, 26)
+
+
+class _Frames(NamedTuple):
+    """Datagrams of one node, channel and length."""
+
+    node: int
+    mhz: int
+    values: Ints
+    micros: Floats
+    places: Ints
 
 
 class RuViewDecoder:
@@ -23,47 +38,65 @@ class RuViewDecoder:
     def __init__(self) -> None:
         self.faults: Counter[str] = Counter()
         self._reader = pcap.PcapReader(self.faults)
+        self._early: list[_Frames] | None = []  # those that wait until there are enough to judge
+        self._fields: dict[tuple[int, int], Field | None] = {}
+        self._count = 0
 
     def feed(self, data: bytes, final: bool = False) -> list[Batch]:
-        buffer, starts, sizes, micros = self._reader.feed(data, final)
+        frames = list(self._frames(self._reader.feed(data, final)))
+        if self._early is not None:
+            frames = self._early = self._early + frames
+            if self._count < layouts.JUDGED_PACKETS and not final:
+                return []
+            self._early = None
+        for own in frames:
+            if (key := (own.node, own.values.shape[1])) not in self._fields:
+                self._fields[key] = _judge(
+                    [f for f in frames if (f.node, f.values.shape[1]) == key]
+                )
+        return merge(batch for own in frames for batch in self._decode(own))
+
+    def _frames(self, datagrams: pcap.Datagrams) -> Iterator[_Frames]:
+        buffer, starts, sizes, micros = datagrams
         ours = np.flatnonzero(sizes >= _HEADER)
         ours = ours[gather(buffer, starts[ours], 0, "<u4") == _MAGIC]
         self.faults["other_frames"] += len(starts) - len(ours)
         starts, sizes, micros = starts[ours], sizes[ours], micros[ours]
+        places, self._count = self._count + np.arange(len(ours)), self._count + len(ours)
         fields = [gather(buffer, starts, *field) for field in ((4, "u1"), (6, "<u2"), (8, "<u4"))]
-        batches = []
         for (node, tones, mhz, size), at in group_rows(np.stack([*fields, sizes], axis=1)):
-            layout = tones in _LEGACY_TONES or 2 * tones in layouts.SINGLE_FIELDS
-            if not layout or size < _HEADER + 2 * tones or not 2400 < mhz < 7200:
+            known = tones in LEGACY_SIZES or 2 * tones in layouts.SINGLE_FIELDS
+            if not known or size < _HEADER + 2 * tones or not 2400 < mhz < 7200:
                 self.faults["damaged_records"] += len(starts[at])
                 continue
-            values = buffer[starts[at, None] + _HEADER + np.arange(2 * tones)].view(np.int8)
-            junk = np.ones(len(values), dtype=bool)
-            if tones not in _LEGACY_TONES:
-                parts = [(np.ones_like(junk), layouts.single_field(values.astype(int), junk))]
-            else:
-                # No field says whether there is a secondary channel, but the empty tones show it.
-                size_of = np.abs(values[:, :128].astype(int))
-                centred = size_of[:, 4:12].sum(axis=1) < size_of[:, 54:62].sum(axis=1)
-                parts = [
-                    (rows, layouts.legacy_field(values[rows], is_centred, junk[rows]))
-                    for is_centred in (False, True)
-                    if (rows := centred == is_centred).any()
-                ]
-            for rows, (offsets_hz, csi) in parts:
-                kind = Kind(
-                    tuple(offsets_hz.tolist()),
-                    carrier_hz=mhz * 1e6,
-                    sender=f"node{node}",
-                    wrap_ticks=0,
-                )
-                batches.append(Batch(kind, micros[at][rows], csi[:, :, None, None]))
-        return [_in_order(batch) for batch in merge(batches)]
+            values = sliding_window_view(buffer, 2 * tones)[starts[at] + _HEADER].view(np.int8)
+            yield _Frames(node, mhz, values, micros[at], places[at])
+
+    def _decode(self, frames: _Frames) -> Iterator[Batch]:
+        values, field = frames.values, self._fields[frames.node, frames.values.shape[1]]
+        junk = np.ones(len(values), dtype=bool)
+        if field is None or field.size != 64:
+            parts = [(junk, layouts.single_field(values, field, junk))]
+        else:
+            # No field says whether a frame has a secondary channel, but its empty tones show it.
+            low, middle = (np.abs(values[:, at : at + 8].astype(int)).sum(axis=1) for at in (4, 54))
+            parts = [
+                (rows, layouts.legacy_field(values[rows], centred, junk[rows]))
+                for centred in (False, True)
+                if (rows := (low < middle) == centred).any()
+            ]
+        for rows, (offsets_hz, csi) in parts:
+            offsets, sender = tuple(offsets_hz.tolist()), f"node{frames.node}"
+            kind = Kind(offsets, carrier_hz=frames.mhz * 1e6, sender=sender, wrap_ticks=0)
+            yield Batch(kind, frames.micros[rows], csi[:, :, None, None], frames.places[rows])
 
 
-def _in_order(batch: Batch) -> Batch:
-    order = np.argsort(batch.ticks, kind="stable")
-    return Batch(batch.kind, batch.ticks[order], batch.csi[order])
+def _judge(alike: list[_Frames]) -> Field | None:
+    """The frames do not name the chip. A field of 64 is read as the classic chips' LLTF."""
+    values = np.concatenate([frames.values for frames in alike])
+    places = np.concatenate([frames.places for frames in alike])
+    first = values[np.argsort(places)[: max(1, np.sum(places < layouts.JUDGED_PACKETS))]]
+    return layouts.judge_field(first) if first.shape[1] in layouts.SINGLE_FIELDS else _LLTF
 
 
 def recognise(head: bytes) -> bool:

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from csibreath.arrays import Bools, Floats
+from csibreath.arrays import Floats
 from csibreath.errors import InputError
 from csibreath.io.text import tables
 from csibreath.io.text.tables import Row
@@ -29,15 +29,12 @@ _AGREEING_ROWS = 3
 class Columns:
     """``values[row, column]`` with NaN for blanks.
 
-    ``titles`` is the row above the header, ``short`` marks the rows that end early, and
-    ``text_columns`` counts the columns of words that were left out.
+    ``titles`` is the row above the header.
     """
 
     names: list[str]
     titles: list[str]
     values: Floats
-    short: Bools
-    text_columns: int
 
     @property
     def clocks(self) -> list[int]:
@@ -74,8 +71,12 @@ def to_columns(rows: list[Row]) -> Columns:
     names, titles = _header(above, width)
     wordy = [at for at, cell in enumerate(body[0].cells) if _is_word(cell)]
     values = np.full((len(body), width), np.nan)
+    decimals = [
+        tables.decimal_mark(row.cells[at] for row in body if at < len(row.cells))
+        for at in range(width)
+    ]
     for index, row in enumerate(body):
-        values[index, : len(row.cells)] = _numbers(row, wordy)
+        values[index, : len(row.cells)] = _numbers(row, wordy, decimals)
     if (
         len(lengths := np.array([len(row.cells) for row in body]))
         and np.mean(lengths == width) < 0.5
@@ -91,10 +92,7 @@ def to_columns(rows: list[Row]) -> Columns:
     keep = np.flatnonzero(filled).tolist()
     if not keep:
         raise InputError("it holds no column of numbers: give a table with one sample a row")
-    short = lengths <= keep[-1]
-    return Columns(
-        [names[at] for at in keep], [titles[at] for at in keep], values[:, keep], short, len(wordy)
-    )
+    return Columns([names[at] for at in keep], [titles[at] for at in keep], values[:, keep])
 
 
 def _header(above: list[list[str]], width: int) -> tuple[list[str], list[str]]:
@@ -108,10 +106,10 @@ def _header(above: list[list[str]], width: int) -> tuple[list[str], list[str]]:
     return names, titles
 
 
-def _numbers(row: Row, wordy: list[int]) -> list[float]:
+def _numbers(row: Row, wordy: list[int], decimals: list[str | None]) -> list[float]:
     numbers = []
     for column, cell in enumerate(row.cells):
-        value = None if column in wordy else value_of(cell)
+        value = None if column in wordy else value_of(cell, decimals[column])
         if value is None and column not in wordy and cell.lower() not in tables.BLANK:
             raise InputError(
                 f"line {row.line}, column {column + 1} holds {cell[:40]!r}, which is no number: "
@@ -121,9 +119,9 @@ def _numbers(row: Row, wordy: list[int]) -> list[float]:
     return numbers
 
 
-def value_of(cell: str) -> float | None:
+def value_of(cell: str, decimal: str | None = None) -> float | None:
     """A number, or a time of day or a date as seconds."""
-    if (value := tables.number(cell)) is not None:
+    if (value := tables.number(cell, decimal)) is not None:
         return value
     if clock := _CLOCK_TIME.fullmatch(cell):
         return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))

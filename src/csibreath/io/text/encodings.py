@@ -1,6 +1,7 @@
 """Text as people save it, brought to one encoding before anything parses it."""
 
 import codecs
+import re
 from collections import Counter
 
 _MARKS = (
@@ -8,21 +9,29 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_PROBE = 16
+_PROBE = 1024
+_PLAIN_ASCII = re.compile(rb"[-\d,;. \t]{8}|[ -~]{64}")
 LONGEST_LINE = 65_536
 
 
 def marked_encoding(head: bytes) -> str | None:
-    """The encoding that a byte-order mark, or the zeros of unmarked UTF-16, give away."""
+    """The encoding that a byte-order mark, or the zeros of unmarked UTF-16, give away.
+
+    A serial port's first junk can look like either. ASCII's digits and line breaks come with
+    zeros in those encodings, so a run of them without any shows that the text is in none.
+    """
+    if head.startswith(codecs.BOM_UTF8):
+        return "utf-8-sig"
+    if _PLAIN_ASCII.search(head[:_PROBE]):
+        return None
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    even, odd = head[0:_PROBE:2], head[1:_PROBE:2]
-    if len(head) >= _PROBE and all(even) and not any(odd):
+    even, odd = head[0:16:2], head[1:16:2]
+    if len(head) >= 16 and all(even) and not any(odd):
         return "utf-16-le"
-    if len(head) >= _PROBE and all(odd) and not any(even):
+    if len(head) >= 16 and all(odd) and not any(even):
         return "utf-16-be"
     return None
 
@@ -37,7 +46,7 @@ class Transcoder:
     def feed(self, data: bytes, final: bool = False) -> bytes:
         if self._head is not None:
             self._head += data
-            if len(self._head) < _PROBE and not final:
+            if len(self._head) < _PROBE and not (final or _PLAIN_ASCII.search(self._head)):
                 return b""
             data, self._head = self._head, None
             if encoding := marked_encoding(data):
@@ -48,14 +57,14 @@ class Transcoder:
 class LineBuffer:
     """Transcodes a stream of text, and holds its last line back until that is whole."""
 
-    def __init__(self, faults: Counter[str]) -> None:
+    def __init__(self, faults: Counter[str], transcode: bool = True) -> None:
         self._faults = faults
-        self._transcoder = Transcoder()
+        self._transcoder = Transcoder() if transcode else None
         self._rest = b""
 
     def feed(self, data: bytes, final: bool) -> tuple[bytes, int]:
         """The text, and where its whole lines end. With ``final``, that is its end."""
-        text = self._rest + self._transcoder.feed(data, final)
+        text = self._rest + (self._transcoder.feed(data, final) if self._transcoder else data)
         end = len(text) if final else max(text.rfind(b"\n"), text.rfind(b"\r")) + 1
         self._rest = text[end:]
         if len(self._rest) > LONGEST_LINE:

@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -18,6 +18,7 @@ BLANK = ("", "na", "n/a", "#n/a", "nan", "null", "-", "--", "?")
 _DELIMITERS = "\t;|,"  # the comma last, since it is also a decimal mark
 _PROBE_LINES = 200
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'\u2019\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 
 
 class Row(NamedTuple):
@@ -32,10 +33,20 @@ def read_text(path: Path) -> str:
 
 
 def text_of(file: IO[bytes]) -> str:
+    return decode(bytes_of(file))
+
+
+def bytes_of(file: IO[bytes]) -> bytes:
     data = file.read(LARGEST_TABLE_BYTES + 1)
     if len(data) > LARGEST_TABLE_BYTES:
-        raise InputError("a table may hold at most 256 MiB of text: split it, or save it as .npz")
-    return decode(data)
+        raise InputError(
+            "a table or JSON document may hold at most 256 MiB: split it, or save it as .npz"
+        )
+    return data
+
+
+def is_unicode(data: bytes) -> bool:
+    return bool(marked_encoding(data)) or data.decode(errors="ignore").encode() == data
 
 
 def decode(data: bytes) -> str:
@@ -90,7 +101,30 @@ def find_header(text: str, is_header: Callable[[list[str]], bool]) -> list[Row] 
     return None if best is None else [row for row in split(text, best[2]) if row.line >= best[1]]
 
 
-def number(cell: str) -> float | None:
-    """A number with a decimal point or a decimal comma; None for anything else."""
+def number(cell: str, decimal: str | None = None) -> float | None:
+    """A number with a decimal point or comma, and thousands separators; None for anything else.
+
+    ``decimal`` settles 1,234 and 1.234, which are otherwise fractions.
+    """
     cell = unicodedata.normalize("NFKC", cell).replace("−", "-").removeprefix("'")
+    grouped = _GROUPED.fullmatch(cell)
+    if grouped and (not _NUMBER.fullmatch(cell) or (decimal or grouped[1]) != grouped[1]):
+        cell = cell.replace(grouped[1], "")
     return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that one of these numbers proves, if one does."""
+    doubtful, has_hundreds = None, False
+    for cell in cells:
+        grouped, plain = _GROUPED.fullmatch(cell), _NUMBER.fullmatch(cell)
+        if grouped and plain:
+            doubtful = grouped[1]
+        elif grouped and grouped[1] in ".,":
+            return "," if grouped[1] == "." else "."
+        elif (grouped or plain) and (mark := re.search(r"[.,]", cell)):
+            return mark[0]
+        else:
+            has_hundreds |= bool(plain) and len(cell.lstrip("+-")) == 3
+    # Beside 987, 1,002 is a thousand and two.
+    return {",": ".", ".": ","}[doubtful] if doubtful and has_hundreds else None

@@ -31,6 +31,10 @@ class Trace(NamedTuple):
     is_rate: bool = False
 
 
+def is_rate(name: str) -> bool:
+    return bool(_RATE.search(name))
+
+
 def is_edf(head: bytes) -> bool:
     return head.startswith(b"0       ") and head[252:256].strip().isdigit()
 
@@ -92,7 +96,7 @@ def _table_traces(columns: Columns, rate_hz: float | None) -> list[Trace]:
     for index, name in enumerate(columns.names):
         if index in clocks or _COUNTER.fullmatch(name):
             continue
-        is_rate, values = bool(_RATE.search(name)), columns.values[:, index]
+        rated, values = is_rate(name), columns.values[:, index]
         if clocks:
             clock = max((at for at in clocks if at < index), default=clocks[0])
             time = columns.seconds(clock)
@@ -110,8 +114,8 @@ def _table_traces(columns: Columns, rate_hz: float | None) -> list[Trace]:
         known = np.isfinite(time + values)
         if known.any():
             # A table of rates that starts at 30 s says nothing of the time before.
-            start_s = 0 if is_rate and np.nanmin(time) < 3600 else np.nanmin(time)
-            traces.append(Trace(name, time[known] - start_s, values[known], is_rate))
+            start_s = 0 if rated and np.nanmin(time) < 3600 else np.nanmin(time)
+            traces.append(Trace(name, time[known] - start_s, values[known], rated))
     if not traces:
         raise InputError("it holds no column of samples: give the belt's signal beside the time")
     return traces

@@ -59,6 +59,7 @@ def read_intervals(path: Path) -> list[Interval] | None:
     if found is None:
         return None
     positions, intervals = _positions(found[0].cells), []
+    decimal = tables.decimal_mark(cell for row in found[1:] for cell in row.cells)
     for line, cells in found[1:]:
         if any(cells[len(found[0].cells) :]):
             raise InputError(f"line {line} has more cells than the header: correct it")
@@ -69,7 +70,7 @@ def read_intervals(path: Path) -> list[Interval] | None:
             r"apn(o|œ)?e|apné", row.get("kind", "" if "bpm" in positions else "apnea"), re.I
         )
         if cells != found[0].cells and (is_apnea or row.get("bpm", "").lower() not in tables.BLANK):
-            intervals.append(_interval(line, row, bool(is_apnea)))
+            intervals.append(_interval(line, row, bool(is_apnea), decimal))
     if len(found) > 1 and not intervals:
         raise InputError(
             "no row has a bpm or the kind apnea: name the apneas so, or drop the kind column"
@@ -77,9 +78,9 @@ def read_intervals(path: Path) -> list[Interval] | None:
     return intervals
 
 
-def _interval(line: int, row: dict[str, str], is_apnea: bool) -> Interval:
+def _interval(line: int, row: dict[str, str], is_apnea: bool, decimal: str | None) -> Interval:
     def number(name: str, highest: float, default: str = "") -> float:
-        value = value_of(row.get(name) or default)
+        value = value_of(row.get(name) or default, decimal)
         if value is None or not 0 <= value <= highest:
             raise InputError(
                 f"line {line}: {name} is {row.get(name, '')!r}: give a number from 0 to "

@@ -1,13 +1,17 @@
 """Data sets: a manifest that lists captures with their labels, or a folder of captures."""
 
+import difflib
+import logging
+import os
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
 from csibreath.errors import ConfigError, InputError
-from csibreath.io.files import blamed_on
+from csibreath.io.files import blamed_on, open_content
 from csibreath.io.formats.detection import head_of
 from csibreath.io.text import tables
 
@@ -20,6 +24,13 @@ _LABELS = {
     "subject": r"[^/]+?",
 }
 _HIGHEST_BPM = 120
+_RATE_COLUMN = re.compile(r"(^|_)(b?r?pm|rr)($|_)|^rates?$|(breath|resp)\w*rate")
+# What spreadsheets save in: western Europe's first, which is also the guess.
+_CODE_PAGES = (
+    *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874)),
+    *("gb18030", "cp932", "cp949", "cp950", "mac_roman", "cp850", "cp437", "cp866"),
+)
+_notices = logging.getLogger("csibreath")
 
 
 @dataclass(frozen=True)
@@ -51,12 +62,13 @@ def is_manifest(path: Path) -> bool:
 
 def read_manifest(path: Path) -> list[Entry]:
     with blamed_on(path):
-        rows = tables.find_header(tables.read_text(path), _is_header)
+        rows = _rows(path)
         if rows is None:
             raise InputError("no column is named path: start the manifest with the line path,bpm")
         names = [cell.lower() if cell.lower() in _KNOWN else cell for cell in rows[0].cells]
         if repeated := [name for name in _KNOWN if names.count(name) > 1]:
             raise InputError(f"two columns are named {repeated[0]}: remove or rename one")
+        _hint_at_misspelt(path, names)
         entries: dict[str, Entry] = {}
         for line, cells in rows[1:]:
             if cells == rows[0].cells:
@@ -70,6 +82,45 @@ def read_manifest(path: Path) -> list[Entry]:
         if not entries:
             raise InputError("the manifest lists no capture: add a row for each")
     return list(entries.values())
+
+
+def _rows(path: Path) -> list[tables.Row] | None:
+    """Without a mark or valid UTF-8, the code page is the one in which its files are found."""
+    with open_content(path) as file:
+        data = tables.bytes_of(file)
+    if tables.is_unicode(data):
+        return tables.find_header(tables.decode(data), _is_header)
+    readings: dict[str, tuple[int, list[tables.Row]]] = {}
+    for encoding in _CODE_PAGES:
+        with suppress(UnicodeDecodeError):
+            if rows := tables.find_header(data.decode(encoding), _is_header):
+                foreign = {cell for row in rows for cell in row.cells if not cell.isascii()}
+                readings[encoding] = sum(bool(_find(path.parent, c)) for c in foreign), rows
+    if not readings:
+        return None
+    found, rows = max(readings.values(), key=lambda reading: reading[0])
+    guessed = next((cell for row in rows for cell in row.cells if not cell.isascii()), None)
+    if guessed and not found:
+        _notices.warning(
+            f"warning: {path} is not UTF-8, so {guessed!r} is a guess ({next(iter(readings))}): "
+            "if that is garbled, save the manifest as UTF-8"
+        )
+    return rows
+
+
+def _hint_at_misspelt(path: Path, names: list[str]) -> None:
+    """Any other column is a note, so a misspelt label would leave the run unscored."""
+    for name in (name for name in names if name not in _KNOWN):
+        absent = [known for known in _KNOWN if known not in names]
+        spelt = re.sub(r"\W+", "_", name.lower()).strip("_")
+        like = [known for known in absent if sorted(known) == sorted(spelt)]
+        like += ["bpm"] * bool("bpm" in absent and _RATE_COLUMN.search(spelt))
+        like += difflib.get_close_matches(spelt, absent, 1, 0.8)
+        if like:
+            _notices.warning(
+                f"warning: {path}: the column {name} is only kept as a note: "
+                f"if it is meant as {like[0]}, rename it"
+            )
 
 
 def _entry(folder: Path, names: list[str], cells: list[str]) -> Entry:
@@ -88,23 +139,34 @@ def _entry(folder: Path, names: list[str], cells: list[str]) -> Entry:
         else tuple(_locate(folder, part.strip()) for part in truth.split("|")),
         truth_options={name: _option(name, row[name]) for name in _TRUTH_OPTIONS if row.get(name)},
         persons=_persons(row.get("persons", "")),
-        subject=row.get("subject") or None,
+        subject=_whole(row.get("subject", "")) or None,
         notes={name: cell for name, cell in row.items() if name and name not in _KNOWN},
     )
 
 
+def _whole(cell: str) -> str:
+    """12.0 is how a table with blanks stores 12."""
+    return re.sub(r"^(\d+)[.,]0$", r"\1", cell)
+
+
 def _option(name: str, cell: str) -> object:
     if name == "truth_column":
-        return [part.strip() for part in cell.split("|")]
+        return [_whole(part.strip()) for part in cell.split("|")]
     return cell.lower() if (value := tables.number(cell)) is None else value
 
 
-def _locate(folder: Path, name: str) -> Path:
+def _find(folder: Path, name: str) -> Path | None:
     """Also as Windows writes a path, and as macOS spells an accent."""
     for spelling in (name, name.replace("\\", "/")):
         for variant in (spelling, *(unicodedata.normalize(f, spelling) for f in ("NFC", "NFD"))):
-            if "\0" not in variant and (folder / variant).is_file():
+            if os.path.isfile(folder / variant):  # noqa: PTH113 (it never raises)
                 return folder / variant
+    return None
+
+
+def _locate(folder: Path, name: str) -> Path:
+    if found := _find(folder, name):
+        return found
     raise InputError(
         f"{name}: no such file: give paths relative to the manifest, and save it as UTF-8"
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from csibreath.errors import InputError
 from csibreath.io.files import blamed_on, write
+from csibreath.io.text.records import parse_json
 from csibreath.io.text.tables import read_text
 from csibreath.truth import Person, Truth
 
@@ -35,12 +36,11 @@ def write_truth(path: Path, truth: Truth) -> None:
 
 def read_truth(path: Path) -> Truth:
     with blamed_on(path):
-        text = read_text(path)
+        content = parse_json(read_text(path))
         try:
-            content = json.loads(text)
             if content["format_version"] <= FORMAT_VERSION:
                 return tuple(_person(fields) for fields in content["people"])
-        except (ValueError, KeyError, TypeError, RecursionError) as error:
+        except (ValueError, KeyError, TypeError) as error:
             raise InputError(
                 f"not a truth file ({error!r}): give one that `csibreath simulate` wrote"
             ) from None

@@ -1,1 +1,1 @@
-"""CSI that comes as arrays: NumPy, MATLAB and HDF5 files, and tables of amplitudes."""
+"""CSI that comes as arrays: NumPy, MATLAB, HDF5 and JSON files."""

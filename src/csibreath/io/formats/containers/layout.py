@@ -2,15 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from csibreath.arrays import Floats, Numbers
+from csibreath.arrays import Complexes, Floats, Numbers
 from csibreath.errors import InputError
 from csibreath.hardware import TONE_SPACING_HZ, Reader
 from csibreath.io.files import require_modest
 from csibreath.io.formats.decoding import Batch, Kind
+from csibreath.io.formats.inference import (
+    SAMPLE_PACKETS,
+    extent,
+    names,
+    packing,
+    timing,
+    tone_order,
+    unpacker,
+)
 from csibreath.recording import check_arrays
 
 FORMAT_VERSION = 1
@@ -25,6 +34,7 @@ _USUAL_TONES = (30, 52, 56, 64, 114, 128, 242, 256, 484, 512, 996, 1024, 1992, 2
 _CHUNK_BYTES = 8 << 20
 _TIME_NAMES = ("time", "t", "times", "timestamp", "timestamps")
 _FREQUENCY_NAMES = ("frequency", "frequencies", "freq")
+_OWN_NAMES = ("format_version", *_FREQUENCY_NAMES)
 
 
 @dataclass(frozen=True)
@@ -63,8 +73,9 @@ def read_arrays(arrays: Mapping[str, Stored], reader: Reader, file_bytes: int) -
     stored = arrays[name]
     if stored.dtype.hasobject:
         stored.whole(name)
-    time, frequency = _vector(arrays, _TIME_NAMES), _vector(arrays, _FREQUENCY_NAMES)
-    axes = _axes(name, stored.shape, reader.axes, time, frequency)
+    clock, frequency = _clock_name(arrays, stored, reader), _vector(arrays, _FREQUENCY_NAMES)
+    time = None if clock is None else arrays[clock].whole(clock).ravel()
+    axes = _axes(name, stored, reader.axes, time, frequency)
     shape = tuple(stored.shape[axes.index(axis)] if axis in axes else 1 for axis in AXES)
     if shape[1] > MOST_TONES or max(shape[2:]) > MOST_ANTENNAS:
         raise InputError(
@@ -73,32 +84,115 @@ def read_arrays(arrays: Mapping[str, Stored], reader: Reader, file_bytes: int) -
         )
     time = np.zeros(shape[0]) if time is None else time
     check_arrays(shape, stored.dtype, time, frequency)
-    require_seconds(time)
-    kind = array_kind(shape, frequency)
+    unit = _unit(clock or "", time.astype(float), reader)
+    layout = {"csi": f"{name}, as [{', '.join(axes)}]"}
+    layout["time"] = f"{clock}, in {' '.join(unit)}".strip() if clock else "none"
+    others = [own for own in arrays if own not in (name, clock) and _leaf(own) not in _OWN_NAMES]
+    layout["left_out"] = ", ".join(others[:20]) or "none"
+    kind = replace(array_kind(shape, frequency), tick_s=unit.seconds, layout=layout)
+    if unit.name == "us" and time.min() >= 0 and time.max() < 2**32:
+        kind = replace(kind, wrap_ticks=2**32)
 
-    along, done = axes.index("packet"), 0
-    step = max(1, _CHUNK_BYTES * shape[0] // stored.nbytes)
-    pieces = stored.pieces(along, step) or np.split(
-        stored.whole(name), range(step, shape[0], step), along
-    )
-    for piece in pieces:
-        order = [axes.index(axis) for axis in (*AXES, "part") if axis in axes]
-        values = piece.transpose(order)
-        if "part" in axes:
-            values = values[..., 0] + 1j * values[..., 1]
+    done, tones = 0, None
+    for values in _pieces(name, stored, axes):
+        values = values.reshape(-1, *shape[1:])
+        if frequency is None:  # with frequencies, the file has said what each position is
+            tones = tones or _Tones(name, values[:SAMPLE_PACKETS], kind, reader)
+            kind, values = tones.kind, tones(values)
         with np.errstate(over="ignore", invalid="ignore"):  # such values count as lost
-            csi = np.array(values, np.complex64, order="C").reshape(-1, *shape[1:])
+            csi = np.array(values, np.complex64, order="C")
         yield Batch(kind, time[done : done + len(csi)].astype(float), csi)
         done += len(csi)
 
 
-def require_seconds(time: Floats) -> None:
-    """Packets a second or more apart cannot show breathing, so the unit must be another."""
-    if len(time) > 1 and (step := float(np.median(np.diff(time.astype(float))))) >= 1:
-        raise InputError(
-            f"its times rise by {step:g} a packet, which cannot be seconds: save them in seconds, "
-            "or in a table name the unit, as time (ms)"
+def _pieces(name: str, stored: Stored, axes: list[str]) -> Iterator[Numbers]:
+    """With the axes in the standard order."""
+    along = axes.index("packet")
+    packets = stored.shape[along]
+    step = max(1, _CHUNK_BYTES * packets // stored.nbytes)
+    pieces = stored.pieces(along, step) or np.split(
+        stored.whole(name), range(step, packets, step), along
+    )
+    for piece in pieces:
+        values = piece.transpose([axes.index(axis) for axis in (*AXES, "part") if axis in axes])
+        yield values[..., 0] + 1j * values[..., 1] if "part" in axes else values
+
+
+class _Tones:
+    """Judges an array's second axis as a row of text is judged, by its strongest link."""
+
+    def __init__(self, name: str, sample: Numbers, kind: Kind, reader: Reader) -> None:
+        links = sample.reshape(*sample.shape[:2], -1)
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = links[:, :, tone_order.levels(links).sum(axis=(0, 1)).argmax()]
+        self._part, known = slice(None), None
+        try:
+            if not np.iscomplexobj(values):
+                values = values.astype(float)
+                if not (extent.is_whole(values) or links.shape[2] > 1):
+                    self._part = extent.find(values)
+                values = values[:, self._part]
+                if names.says(names.AMPLITUDE, name) and reader.packing is None:
+                    known = packing.of_amplitudes(values)
+            antennas = 1 if links.shape[2] > 1 else None
+            self._unpack = replace(unpacker.infer(values, reader, known, antennas), guarded=False)
+        except InputError as doubt:
+            raise InputError(f"in {name}, {doubt}") from None
+        layout = dict(kind.layout or {})
+        if values.shape[1] < sample.shape[1]:
+            layout["csi"] += f", subcarrier positions {self._part.start} to {self._part.stop - 1}"
+        self.kind = replace(
+            kind,
+            offsets_hz=self._unpack.offsets_hz,
+            antennas=kind.antennas if antennas else self._unpack.antennas,
+            usual_carrier_hz=self._unpack.usual_carrier_hz,
+            layout={"csi": layout.pop("csi"), **self._unpack.layout, **layout},
         )
+
+    def __call__(self, values: Numbers) -> Complexes:
+        packets, _, rx, tx = values.shape
+        rows = np.moveaxis(values[:, self._part], 1, 3).reshape(packets * rx * tx, -1)
+        csi, _ = self._unpack(rows if np.iscomplexobj(rows) else rows.astype(float))
+        return (
+            np.moveaxis(csi.reshape(packets, rx, tx, *csi.shape[1:]), 3, 1)
+            .swapaxes(3, 4)
+            .reshape(packets, csi.shape[1], -1, tx)
+        )
+
+
+def _clock_name(arrays: Mapping[str, Stored], csi: Stored, reader: Reader) -> str | None:
+    """The user's, the standard one, or one that is called a time and fits; the board's first."""
+    if reader.time_column == "none":
+        return None
+    if reader.time_column:
+        if reader.time_column not in arrays:
+            raise InputError(f"set hardware.time_column to one of its arrays: {_held(arrays)}")
+        return reader.time_column
+    for wanted in _TIME_NAMES:
+        if found := [name for name in arrays if _leaf(name) == wanted]:
+            return found[0]
+    fitting = [
+        name
+        for name, array in arrays.items()
+        if names.says(names.TIME, _leaf(name)) and array.dtype.kind in "iuf"
+        if 1 < math.prod(array.shape) == max(array.shape, default=0) in csi.shape
+    ]
+    return max(fitting, key=lambda name: names.says(names.BOARD, name), default=None)
+
+
+def _unit(name: str, time: Floats, reader: Reader) -> timing.Unit:
+    """Packets a second or more apart cannot show breathing, so the unit is then another."""
+    if reader.time_unit:
+        return timing.Unit(reader.time_unit, "as set")
+    step = timing.mean_step(time)
+    if (stated := timing.stated_unit(name, time)) or step < 1 or np.median(np.diff(time)) < 1:
+        return stated or timing.Unit("s", "")
+    if timing.counts_packets(time):
+        raise InputError(
+            f"{name} rises by 1 a packet, as a count does: set hardware.time_column=none and "
+            "hardware.packet_rate_hz, or else hardware.time_unit"
+        )
+    return timing.likely_unit(name, time)
 
 
 def array_kind(shape: tuple[int, ...], frequency: Floats | None) -> Kind:
@@ -115,8 +209,8 @@ def _leaf(name: str) -> str:
     return name.replace(".", "/").rpartition("/")[2].lower()
 
 
-def _vector(arrays: Mapping[str, Stored], names: tuple[str, ...]) -> Numbers | None:
-    for wanted in names:
+def _vector(arrays: Mapping[str, Stored], leaves: tuple[str, ...]) -> Numbers | None:
+    for wanted in leaves:
         for name, array in arrays.items():
             if _leaf(name) == wanted:
                 return array.whole(name).ravel()
@@ -130,22 +224,29 @@ def _choose(arrays: Mapping[str, Stored], variable: str | None) -> str:
         candidates = [name for name in arrays if _leaf(name) == "csi"] or [
             name for name, array in arrays.items() if sum(length > 1 for length in array.shape) > 1
         ]
+        called = [name for name in candidates if "csi" in _leaf(name)]
+        candidates = called if len(called) == 1 else candidates
     if len(candidates) != 1:
-        held = ", ".join(f"{name}{list(array.shape)}" for name, array in list(arrays.items())[:12])
         raise InputError(
-            f"name the array with the CSI as hardware.variable=NAME; it holds {held or 'none'}"
+            f"name the array with the CSI as hardware.variable=NAME; it holds {_held(arrays)}"
         )
     return candidates[0]
 
 
+def _held(arrays: Mapping[str, Stored]) -> str:
+    shapes = [f"{name}{list(array.shape)}" for name, array in arrays.items()]
+    return ", ".join(shapes[:12]) or "none"
+
+
 def _axes(
     name: str,
-    shape: tuple[int, ...],
+    stored: Stored,
     given: list[str] | None,
     time: Numbers | None,
     frequency: Numbers | None,
 ) -> list[str]:
     """The user's order; else the standard one if it fits; else the one that the lengths allow."""
+    shape = stored.shape
     if given is not None:
         if len(given) == len(shape) and ("part" not in given or shape[given.index("part")] == 2):
             return given

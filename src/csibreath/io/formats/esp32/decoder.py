@@ -8,15 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from csibreath.arrays import Ints
-from csibreath.io.formats.decoding import Batch, Kind, group_rows, mac_address
+from csibreath.io.formats.decoding import Batch, Kind, group_rows, mac_address, merge
 from csibreath.io.formats.esp32 import layouts, lines
 from csibreath.io.formats.esp32.line_endings import LineEndingRepair
+from csibreath.io.formats.inference.timing import mean_step
+from csibreath.io.formats.inference.tone_order import LEGACY_SIZES, Field
 from csibreath.io.formats.tones import channel_hz
 from csibreath.io.text.encodings import LineBuffer
 from csibreath.recording import Packets, Radio
 
 _FIRST_LOOK = 16 << 10
-MAYBE_CUT = re.compile(rb"(?<!\d)([1-9]|1[0-2])\Z")
+_LONGEST_WAIT = 1 << 20  # bytes
+_MAYBE_CUT = re.compile(rb"(?<!\d)([1-9]|1[0-2])\Z")
 
 
 class Dialect(NamedTuple):
@@ -30,12 +33,13 @@ class Dialect(NamedTuple):
     first_word: int | None
 
 
-_TOOL, _CLASSIC, _C5, _RADAR = 26, 25, 15, 30
+_TOOL, _CLASSIC, _C5, _RADAR, _OLD_RADAR = 26, 25, 15, 30, 28
 _DIALECTS = {
     _TOOL: Dialect(mac=2, channel=16, secondary=17, clock=18, length=24, first_word=None),
     _CLASSIC: Dialect(mac=2, channel=16, secondary=17, clock=18, length=22, first_word=23),
     _C5: Dialect(mac=2, channel=8, secondary=None, clock=9, length=12, first_word=13),
     _RADAR: Dialect(mac=5, channel=19, secondary=20, clock=21, length=27, first_word=28),
+    _OLD_RADAR: Dialect(mac=5, channel=19, secondary=20, clock=21, length=25, first_word=26),
 }
 
 
@@ -44,21 +48,32 @@ class Esp32Decoder:
         self.faults: Counter[str] = Counter()
         self._lines = LineBuffer(self.faults)
         self._line_endings = LineEndingRepair(self.faults)
+        self._early: bytes | None = b""  # the lines that wait until there are enough to judge
+        self._fields: dict[int, Field | None] = {}
+        self._has_amplitudes: bool | None = None
+        self._has_junk: bool | None = None  # in the first word of bare rows
 
     def feed(self, data: bytes, final: bool = False) -> list[Batch]:
         text, end = self._lines.feed(data, final)
-        unfinished = final and not text.endswith((b"\n", b"\r"))
+        if self._early:
+            text, end = self._early + text, len(self._early) + end
+        unfinished = final and bool(text) and not text.endswith((b"\n", b"\r"))
         if unfinished:
             # A bare row has no closing bracket, so a small last number may be a cut one.
-            text = text[:-8] + MAYBE_CUT.sub(b"", text[-8:]) + b"\n"
+            text = text[:-8] + _MAYBE_CUT.sub(b"", text[-8:]) + b"\n"
         rows = lines.parse(text, len(text) if final else end)
+        judged = 0 if self._early is None else layouts.JUDGED_PACKETS
+        if len(rows.columns) < judged and end < _LONGEST_WAIT and not final:
+            self._early = text[:end]
+            return []
+        self._early = None
         cut = unfinished and rows.ends_damaged
         self.faults.update(
             other_lines=rows.other_lines, damaged_records=rows.damaged - cut, cut_records=int(cut)
         )
-        return _merge([*self._tagged(rows), *self._bare(rows, final)])
+        return merge([*self._tagged(rows, judged), *self._bare(rows, judged, final)])
 
-    def _tagged(self, rows: lines.Rows) -> Iterator[tuple[Ints, Batch]]:
+    def _tagged(self, rows: lines.Rows, judged: int) -> Iterator[Batch]:
         shapes = np.stack([rows.columns, np.diff(rows.starts)], axis=1)
         for (columns, count), where in group_rows(shapes):
             if columns == 0:
@@ -68,16 +83,51 @@ class Esp32Decoder:
             self.faults["damaged_records"] += len(index) - len(sound)
             if len(sound):
                 fields = rows.fields if len(sound) == len(shapes) else rows.fields[sound]
-                yield from _decode(sound, fields, _values(rows, sound, count), columns)
+                values = _values(rows, sound, count)
+                self._judge(values[: max(1, np.searchsorted(sound, judged))], columns)
+                yield from self._decode(sound, fields, values, columns)
 
-    def _bare(self, rows: lines.Rows, final: bool) -> Iterator[tuple[Ints, Batch]]:
+    def _judge(self, first: Ints, columns: int) -> None:
+        """What the first rows of a length show holds for the whole capture."""
+        if columns == _C5 and first.shape[1] not in self._fields:
+            self._fields[first.shape[1]] = layouts.judge_field(first)
+        if columns == _TOOL and self._has_amplitudes is None:
+            self._has_amplitudes = bool(first.min() >= 0 and first.any())
+
+    def _decode(self, index: Ints, fields: Ints, values: Ints, columns: int) -> Iterator[Batch]:
+        dialect, count = _DIALECTS[columns], values.shape[1]
+        if columns == _TOOL and count < 128 and not self._has_amplitudes:
+            self.faults["damaged_records"] += len(index)
+            return
+        never = np.zeros(len(fields), dtype=bool)
+        junk = ~never if dialect.first_word is None else fields[:, dialect.first_word] != 0
+        centred = never if dialect.secondary is None else fields[:, dialect.secondary] != 0
+        keys = np.stack([fields[:, dialect.mac], fields[:, dialect.channel], centred], axis=1)
+        for (mac, channel, is_centred), at in group_rows(keys):
+            if columns == _C5:
+                offsets_hz, csi = layouts.single_field(values[at], self._fields[count], junk[at])
+            elif columns in (_RADAR, _OLD_RADAR):
+                offsets_hz, csi = layouts.reduced_field(values[at], bool(is_centred))
+            elif columns == _TOOL and self._has_amplitudes:
+                offsets_hz, csi = layouts.legacy_amplitudes(values[at], bool(is_centred))
+            else:
+                offsets_hz, csi = layouts.legacy_field(values[at], bool(is_centred), junk[at])
+            sender = mac_address(mac - lines.IS_MAC)
+            kind = Kind(tuple(offsets_hz.tolist()), carrier_hz=channel_hz(channel), sender=sender)
+            ticks = fields[at, dialect.clock] % 2**32  # esp-csi prints its unsigned clock as signed
+            yield Batch(kind, ticks.astype(float), csi[:, :, None, None], index[at])
+
+    def _bare(self, rows: lines.Rows, judged: int, final: bool) -> Iterator[Batch]:
         index = np.flatnonzero(rows.columns == 0)
         values = _values(rows, index, lines.BARE_VALUES)
+        if self._has_junk is None and len(values):  # the carrier's place is empty otherwise
+            self._has_junk = bool(values[: max(1, np.searchsorted(index, judged)), :2].any())
         ticks, repaired = self._line_endings.feed(rows.fields[index, 0], values, final)
         if len(ticks):
-            offsets_hz, csi = layouts.legacy_field(repaired, False, np.ones(len(ticks), bool))
+            junk = np.full(len(ticks), self._has_junk)
+            offsets_hz, csi = layouts.legacy_field(repaired, False, junk)
             kind = Kind(tuple(offsets_hz.tolist()), tick_s=1e-3, wrap_ticks=0)
-            yield np.arange(len(ticks)), Batch(kind, ticks.astype(float), csi[:, :, None, None])
+            yield Batch(kind, ticks.astype(float), csi[:, :, None, None])
 
 
 def _values(rows: lines.Rows, index: Ints, count: int) -> Ints:
@@ -94,56 +144,40 @@ def _is_sound(fields: Ints, columns: int, count: int) -> Ints:
     declared = fields[:, dialect.length]
     if columns == _C5:
         fits = (declared == count) & (count in {*layouts.SINGLE_FIELDS, layouts.TWELVE_BIT_VALUES})
-    elif columns == _RADAR:
+    elif columns in (_RADAR, _OLD_RADAR):
         fits = (declared == count) & (count >= 104)
     else:  # ESP32-CSI-Tool can print the first field alone and still declare them all
         fits = (declared == count) & (count >= 128) | (declared > count) & (count == 128)
+        if columns == _TOOL:  # or one amplitude for each pair
+            fits |= (declared >= 2 * count) & (count in LEGACY_SIZES)
     for column in (dialect.channel, dialect.secondary or dialect.channel, dialect.clock):
         fits &= np.abs(fields[:, column]) < lines.IS_MAC
     return np.flatnonzero(fits & (fields[:, dialect.mac] >= lines.IS_MAC))
 
 
-def _decode(index: Ints, fields: Ints, values: Ints, columns: int) -> Iterator[tuple[Ints, Batch]]:
-    dialect, count = _DIALECTS[columns], values.shape[1]
-    never = np.zeros(len(fields), dtype=bool)
-    junk = ~never if dialect.first_word is None else fields[:, dialect.first_word] != 0
-    centred = never if dialect.secondary is None else fields[:, dialect.secondary] != 0
-    twelve_bit = never | (count == layouts.TWELVE_BIT_VALUES)
-    if columns == _C5 and count == 106:
-        twelve_bit = layouts.holds_twelve_bit_words(values)
-    keys = np.stack([fields[:, dialect.mac], fields[:, dialect.channel], centred, twelve_bit], 1)
-    for (mac, channel, is_centred, is_twelve_bit), at in group_rows(keys):
-        if is_twelve_bit:
-            offsets_hz, csi = layouts.twelve_bit_field(values[at])
-        elif columns == _C5:
-            offsets_hz, csi = layouts.single_field(values[at], junk[at])
-        elif columns == _RADAR:
-            offsets_hz, csi = layouts.reduced_field(values[at], bool(is_centred))
-        else:
-            offsets_hz, csi = layouts.legacy_field(values[at], bool(is_centred), junk[at])
-        sender = mac_address(mac - lines.IS_MAC)
-        kind = Kind(tuple(offsets_hz.tolist()), carrier_hz=channel_hz(channel), sender=sender)
-        ticks = fields[at, dialect.clock] % 2**32  # esp-csi prints its unsigned clock as signed
-        yield index[at], Batch(kind, ticks.astype(float), csi[:, :, None, None])
-
-
-def _merge(parts: list[tuple[Ints, Batch]]) -> list[Batch]:
-    """Rows of different lengths can be of one kind: put them back in their order."""
-    if len(parts) == 1:
-        return [parts[0][1]]
-    kinds: dict[Kind, list[tuple[Ints, Batch]]] = {}
-    for part in sorted(parts, key=lambda part: int(part[0][0])):
-        kinds.setdefault(part[1].kind, []).append(part)
-    batches = []
-    for kind, same in kinds.items():
-        order = np.argsort(np.concatenate([index for index, _ in same]))
-        ticks = np.concatenate([batch.ticks for _, batch in same])[order]
-        batches.append(Batch(kind, ticks, np.concatenate([batch.csi for _, batch in same])[order]))
-    return batches
-
-
 def recognise(head: bytes) -> bool:
     return any(Esp32Decoder().feed(part, final=True) for part in (head[:_FIRST_LOOK], head))
+
+
+def is_doubtful(head: bytes) -> bool:
+    """Whether the rows only resemble a dialect, as those of changed firmware do.
+
+    Most are then damaged, or the clock does not run, or the values are no LLTF in that order.
+    """
+    for part in (head[: 4 * _FIRST_LOOK], head):
+        decoder = Esp32Decoder()
+        if batches := decoder.feed(part, final=True):
+            break
+    else:
+        return True
+    _, ticks, csi, _ = max(batches, key=lambda batch: len(batch.ticks))
+    real, imaginary = np.nan_to_num(csi.real), np.nan_to_num(csi.imag)
+    return bool(
+        sum(len(batch.ticks) for batch in batches) < decoder.faults["damaged_records"]
+        or (len(ticks) > layouts.JUDGED_PACKETS and mean_step(ticks) == 0)
+        or np.mean(~csi.any(axis=0)) > 0.15
+        or (imaginary.any() and min(real.min(), imaginary.min()) >= 0)
+    )
 
 
 def encode(packets: Packets, radio: Radio) -> bytes:

@@ -8,27 +8,28 @@ import numpy as np
 
 from csibreath.arrays import Bools, Complexes, Floats, Ints, Numbers
 from csibreath.hardware import TONE_SPACING_HZ
+from csibreath.io.formats.inference.packing import holds_twelve_bit_words, words
+from csibreath.io.formats.inference.tone_order import Field, best_field, in_both_orders
 from csibreath.io.formats.tones import place_in_channel, tone_range
 from csibreath.recording import Packets, Radio
 
 Layout = tuple[Floats, Complexes]
 
-# The one field of a C5 or C6, by its number of values: (values in it, lowest and highest tone).
-# Under STBC a second field follows.
+# What the buffer of a C5 or C6 may start with, by its number of values. Under STBC a second field
+# follows. The order of their tones is undocumented.
+_HT20, _HT40 = (64, 1, 28), (128, 2, 58)
 SINGLE_FIELDS = {
-    106: (106, 1, 26),
-    114: (114, 1, 28),
-    228: (114, 1, 28),
-    234: (234, 2, 58),
-    468: (234, 2, 58),
-    490: (490, 2, 122),
-    128: (128, 1, 28),
-    256: (256, 2, 58),
-    512: (512, 2, 122),
+    106: in_both_orders((53, 1, 26)),
+    **dict.fromkeys((114, 228), in_both_orders((57, 1, 28))),
+    **dict.fromkeys((234, 468), in_both_orders((117, 2, 58))),
+    490: in_both_orders((245, 2, 122)),
+    128: in_both_orders(_HT20),
+    256: in_both_orders(_HT40, _HT20),
+    512: in_both_orders((256, 2, 122), _HT40),
 }
 TWELVE_BIT_VALUES = 52
-# The values of an LLTF that lie beyond tone 28, without the first word, which can be junk.
-_CENTRED_NULLS, _FFT_ORDER_NULLS = np.r_[4:8, 122:128], np.r_[58:72]
+JUDGED_PACKETS = 16
+"""A decoder waits for so many, and they decide whatever the firmware does not say."""
 
 
 def _pairs(values: Numbers, positions: Ints, junk_first_word: Bools | None = None) -> Complexes:
@@ -50,14 +51,13 @@ def legacy_field(values: Numbers, centred: bool, junk_first_word: Bools) -> Layo
     return TONE_SPACING_HZ * tones, _pairs(values, positions, junk_first_word)
 
 
-def legacy_field_by_nulls(values: Ints) -> tuple[Layout, Bools]:
-    """An LLTF in the order that each row's guard tones show, and the rows that show one."""
-    centred = ~values[:, _CENTRED_NULLS].any(axis=1)
-    in_fft_order = ~values[:, _FFT_ORDER_NULLS].any(axis=1)
-    junk = np.ones(len(values), dtype=bool)
-    offsets_hz, csi = legacy_field(values, True, junk)
-    csi[~centred] = legacy_field(values[~centred], False, junk[~centred])[1]
-    return (offsets_hz, csi), np.asarray(centred | in_fft_order)
+def legacy_amplitudes(values: Numbers, centred: bool) -> Layout:
+    """As ESP32-CSI-Tool prints them with ``CSI_AMPLITUDE``."""
+    tones = tone_range(1, 26)
+    csi = values.take(tones + 32 if centred else tones % 64, axis=1).astype(np.complex64)
+    if not centred:
+        csi[:, 26] = np.nan
+    return TONE_SPACING_HZ * tones, csi
 
 
 def legacy_buffers(packets: Packets, radio: Radio, title: str) -> tuple[int, Floats]:
@@ -77,26 +77,27 @@ def reduced_field(values: Ints, centred: bool) -> Layout:
     return TONE_SPACING_HZ * tone_range(1, 26), csi
 
 
-def single_field(values: Ints, junk_first_word: Bools) -> Layout:
-    """The C5 and C6. Their order is undocumented, so each row's zeros decide it."""
-    size, lowest, highest = SINGLE_FIELDS[values.shape[1]]
-    count, tones = size // 2, tone_range(lowest, highest)
-    centred = _pairs(values, tones + count // 2, junk_first_word)
-    in_fft_order = _pairs(values, tones % count, junk_first_word)
-    better = np.count_nonzero(in_fft_order, axis=1) > np.count_nonzero(centred, axis=1)
-    spacing_hz = TONE_SPACING_HZ / 4 if highest == 122 else TONE_SPACING_HZ
-    return spacing_hz * tones, np.where(better[:, None], in_fft_order, centred)
+def judge_field(values: Ints) -> Field | None:
+    """The field that these buffers of a C5 or C6 start with; None if they hold 12-bit words."""
+    count = values.shape[1]
+    if count == TWELVE_BIT_VALUES or (
+        count == 106 and holds_twelve_bit_words(values.astype(float))
+    ):
+        return None
+    empty = (values.reshape(len(values), -1, 2) == 0).all(axis=2).mean(axis=0) > 0.5
+    return best_field(empty, SINGLE_FIELDS[count])[0]
 
 
-def holds_twelve_bit_words(values: Ints) -> Bools:
-    """Rows of 106 bytes that are really little-endian 12-bit words: the high bytes stay small."""
-    low, high = values[:, 0:104:2], values[:, 1:104:2]
-    return np.asarray((np.abs(high).max(axis=1) < 16) & (np.ptp(low, axis=1) > 128))
+def single_field(values: Ints, field: Field | None, junk_first_word: Bools) -> Layout:
+    """The C5 and C6, as `judge_field` found."""
+    if field is None:
+        return _twelve_bit_field(values)
+    spacing_hz = TONE_SPACING_HZ / 4 if field.highest == 122 else TONE_SPACING_HZ
+    return spacing_hz * field.tones, _pairs(values, field.positions, junk_first_word)
 
 
-def twelve_bit_field(values: Ints) -> Layout:
+def _twelve_bit_field(values: Ints) -> Layout:
     """The C5's 12-bit LLTF, on every second tone: as raw bytes, or as esp-csi has decoded it."""
     if values.shape[1] != TWELVE_BIT_VALUES:
-        words = values[:, 0:104:2] & 0xFF | (values[:, 1:104:2] & 0xF) << 8
-        values = (words ^ 0x800) - 0x800
+        values = words(values[:, :104], 12)
     return TONE_SPACING_HZ * tone_range(2, 26, step=2), _pairs(values, np.arange(26))

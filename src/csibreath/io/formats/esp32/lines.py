@@ -130,7 +130,7 @@ def _tagged_row(
             at, stop = read_list(text, at + 1, values, start, tokens)
             sound = has_mac and stop > start and text[at] == _CLOSE
             return _ROW if sound else _DAMAGED, at, column + 1, stop
-        if column == MOST_FIELDS - 1:
+        if column == MOST_FIELDS - 1 or (column == MOST_FIELDS - 3 and _is_base64(text, at)):
             at, stop = _base64(text, at, values, start)
             return _ROW if has_mac and stop > start else _DAMAGED, at, column + 1, stop
         first = at
@@ -166,6 +166,15 @@ def _field(text: Bytes, at: int, stop: int) -> int:
             return NOT_A_NUMBER
         value = 10 * value + int64(byte) - _ZERO
     return -value if negative else value
+
+
+@step
+def _is_base64(text: Bytes, at: int) -> bool:
+    """As opposed to the length that a later esp-radar prints in this column."""
+    stop = at
+    while stop < at + 8 and _BASE64[text[stop]] >= 0:
+        stop += 1
+    return stop == at + 8
 
 
 @step

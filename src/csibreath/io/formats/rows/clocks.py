@@ -1,0 +1,190 @@
+"""The column that times the packets, and times that were rounded to whole seconds."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from csibreath.arrays import Bools, Floats
+from csibreath.hardware import Reader
+from csibreath.io.formats.decoding import Batch, Kind
+from csibreath.io.formats.inference import names, timing
+from csibreath.io.formats.inference.timing import Unit
+from csibreath.io.formats.rows.sample import Column, Sample
+from csibreath.io.text.fields import MOMENT
+from csibreath.io.text.tokens import DAY_S
+
+_FEWEST_UNNAMED = 10  # rows, before a rising column without a name counts as a clock
+_MOST_HELD = 10_000  # packets with one time
+_DIGITS_OF_A_DATE = (2.0e13, 2.1e13)  # as in 20240131235959
+
+
+@dataclass(frozen=True, eq=False)
+class RowClock:
+    """``fraction`` is a second column, with the part of a second in ``fraction_s``."""
+
+    column: Column
+    unit: Unit
+    wrap_ticks: int = 0
+    whole_seconds: bool = False
+    fraction: Column | None = None
+    fraction_s: float = 0.0
+
+    @property
+    def text(self) -> str:
+        if self.fraction:
+            return f"{self.column.label} with {self.fraction.label}"
+        dated = self.column.kind == MOMENT or self.wrap_ticks == DAY_S
+        unit = self.unit.reason if dated else f"in {' '.join(self.unit)}"
+        return f"{self.column.label}, {unit}" + ", whole seconds" * self.whole_seconds
+
+    def ticks(self, values: Floats, fractions: Floats | None) -> Floats:
+        values = _undated(values) if self.wrap_ticks == DAY_S else values
+        values = values if fractions is None else values + fractions * self.fraction_s
+        return values % self.wrap_ticks if self.wrap_ticks else values
+
+
+def _undated(values: Floats) -> Floats:
+    """A date and time that were written as one number, as seconds since midnight."""
+    dated = (_DIGITS_OF_A_DATE[0] < values) & (values < _DIGITS_OF_A_DATE[1])
+    day = values % 1e6
+    return np.where(dated, day // 1e4 * 3600 + day // 100 % 100 * 60 + day % 100, values)
+
+
+def choose(sample: Sample, others: list[Column], own: Bools, reader: Reader) -> RowClock | None:
+    """The board's clock before the host's, judged in the rows that are one sender's ``own``."""
+    if reader.time_column == "none":
+        return None
+    scalars = [c for c in others if c.kind == MOMENT or c.is_number]
+    ticks = {column: _undated(column.values[own]) for column in (*scalars, *sample.columns)}
+    rising = [c for c in scalars if timing.mean_step(ticks[c]) > 0]
+    clocks = [_stated(column, ticks[column], scalars) for column in rising]
+    known = [clock for clock in clocks if clock is not None]
+    steps_s = [timing.mean_step(ticks[clock.column]) * clock.unit.seconds for clock in known]
+    if reader.time_column:
+        candidates = sample.named(reader.time_column, "time_column")[:1]
+    else:
+        candidates = [c for c in rising if _may_be_a_clock(c, ticks[c])]
+    for column in sorted(candidates, key=lambda c: _rank(c, ticks[c]), reverse=True):
+        clock = _stated(column, ticks[column], scalars)
+        if clock and not (reader.time_unit and column.kind != MOMENT):
+            return clock
+        unit = Unit(reader.time_unit, "as set") if reader.time_unit else None
+        unit = unit or (timing.unit_beside(ticks[column], steps_s[0]) if steps_s else None)
+        if (
+            unit is None
+            and steps_s
+            and not (reader.time_column or names.says(names.BOARD, column.name))
+        ):
+            continue
+        if unit is None and timing.mean_step(ticks[column]) == 0:
+            return None
+        return _counted(
+            column, ticks[column], unit or timing.likely_unit(column.label, ticks[column])
+        )
+    return None
+
+
+def _may_be_a_clock(column: Column, ticks: Floats) -> bool:
+    if column.kind == MOMENT or timing.is_since_1970(ticks, 1):
+        return True
+    if names.says(names.TIME, column.name):
+        return not names.says(names.FRACTION, column.name) or bool(np.nanmax(ticks) > 1e6)
+    unnamed = not column.is_named or names.says(names.BOARD, column.name)
+    steady = len(ticks) >= _FEWEST_UNNAMED and np.mean(np.diff(ticks) > 0) > 0.3
+    return bool(unnamed and steady and not timing.counts_packets(ticks))
+
+
+def _rank(column: Column, ticks: Floats) -> tuple[bool, bool, bool, float]:
+    """A board counts whole ticks from its start, and a clock that skips packets is too coarse."""
+    dated = column.kind == MOMENT or any(timing.is_since_1970(ticks, s) for s in (1e-3, 1e-6, 1e-9))
+    counted = not dated and not np.any(np.nan_to_num(ticks) % 1)
+    ticking = float(np.mean(np.diff(ticks) > 0)) if len(ticks) > 1 else 0.0
+    return (
+        ticking > 0.3,
+        counted and names.says(names.BOARD, column.name),
+        counted,
+        round(ticking, 1),
+    )
+
+
+def _stated(column: Column, ticks: Floats, scalars: list[Column]) -> RowClock | None:
+    """A clock whose unit shows without a guess."""
+    is_dated = bool(
+        np.nanmax(column.values, initial=0) > _DIGITS_OF_A_DATE[0] > np.nanmax(ticks, initial=0)
+    )
+    if column.kind == MOMENT or is_dated:
+        latest = np.nanmax(ticks, initial=0)
+        unit = Unit("s", "a date and time" if latest > DAY_S else "a time of day")
+        coarse = _is_in_whole_seconds(ticks)
+        if (
+            coarse
+            and timing.mean_step(ticks) > 0
+            and np.min(np.diff(np.unique(ticks[np.isfinite(ticks)]))) >= 60
+        ):
+            return None
+        return RowClock(column, unit, DAY_S * bool(latest <= DAY_S), coarse)
+    following = next((c for c in scalars if c.number == column.number + 1), None)
+    if following and names.says(names.FRACTION, following.name) and _is_in_whole_seconds(ticks):
+        part_s = timing.UNITS_S[timing.named_units(following.name)[0]]
+        return RowClock(column, Unit("s", "by its name"), 0, False, following, part_s)
+    unit_or_none = timing.stated_unit(column.name, ticks)
+    return _counted(column, ticks, unit_or_none) if unit_or_none else None
+
+
+def _counted(column: Column, ticks: Floats, unit: Unit) -> RowClock:
+    """A board's count of µs has 32 bits, and may be printed with a sign."""
+    wraps = unit.name == "us" and np.nanmax(np.abs(ticks), initial=0) < 2**32
+    return RowClock(
+        column, unit, 2**32 * bool(wraps), unit.name == "s" and _is_in_whole_seconds(ticks)
+    )
+
+
+def _is_in_whole_seconds(ticks: Floats) -> bool:
+    return not np.any(np.nan_to_num(ticks) % 1) and bool(np.any(np.diff(ticks) == 0))
+
+
+class Spreader:
+    """Spreads the packets of each whole second evenly over it.
+
+    The first and the last second are not full, so they take the pace of the one beside them.
+    """
+
+    def __init__(self, faults: Counter[str]) -> None:
+        self._faults = faults
+        self._held: dict[Kind, Batch] = {}
+        self._last_counts: dict[Kind, int] = {}
+
+    def feed(self, batches: list[Batch], final: bool) -> list[Batch]:
+        for batch in batches:
+            if held := self._held.get(batch.kind):
+                ticks = np.concatenate([held.ticks, batch.ticks])
+                batch = Batch(batch.kind, ticks, np.concatenate([held.csi, batch.csi]))
+            self._held[batch.kind] = batch
+        spread = [self._release(batch, final) for batch in list(self._held.values())]
+        return [batch for batch in spread if len(batch.ticks)]
+
+    def _release(self, batch: Batch, final: bool) -> Batch:
+        kind, ticks, csi, _ = batch
+        edges = np.r_[0, np.flatnonzero(np.diff(ticks)) + 1, len(ticks)]
+        counts, is_first = np.diff(edges), kind not in self._last_counts
+        seconds = len(counts) if final or len(ticks) > _MOST_HELD else len(counts) - 1
+        seconds *= final or seconds > is_first or len(ticks) > _MOST_HELD
+        stop, paces = int(edges[seconds]), counts.copy()
+        places = np.arange(stop) - edges[:seconds].repeat(counts[:seconds])
+        if seconds and final:
+            paces[-1] = max(
+                counts[-1], counts[-2] if seconds > 1 else self._last_counts.get(kind, 0)
+            )
+        if seconds > 1 and is_first:
+            paces[0] = max(counts[:2])
+            places[: counts[0]] += paces[0] - counts[0]
+        if seconds:
+            self._last_counts[kind] = int(counts[seconds - 1])
+        self._held[kind] = Batch(kind, ticks[stop:], csi[stop:])
+        if stop == len(ticks):
+            del self._held[kind]
+        self._faults["spread_times"] += stop
+        return Batch(
+            kind, ticks[:stop] + places / paces[:seconds].repeat(counts[:seconds]), csi[:stop]
+        )

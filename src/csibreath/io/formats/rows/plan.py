@@ -1,0 +1,167 @@
+"""What a sample of rows shows about all of them: where the CSI, the time and the sender are."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from csibreath.arrays import Bools
+from csibreath.errors import InputError
+from csibreath.hardware import Reader
+from csibreath.io.formats.inference import extent, names, unpacker
+from csibreath.io.formats.inference.unpacker import Unpacker
+from csibreath.io.formats.rows import clocks, csi_columns, syntax
+from csibreath.io.formats.rows.clocks import RowClock
+from csibreath.io.formats.rows.csi_columns import Choice
+from csibreath.io.formats.rows.sample import Column, Sample, listed
+from csibreath.io.formats.tones import channel_hz
+from csibreath.io.text.encodings import LONGEST_LINE
+from csibreath.io.text.fields import A_CELL, BLANK, MAC, NUMBER, WORD, Fields, Scanner
+
+_FEWEST_OF_A_LENGTH = 8  # rows
+_MOST_ITEMS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """``unpackers`` has one for each number of values that a packet may have."""
+
+    sample: Sample
+    csi: Choice
+    unpackers: dict[int, Unpacker]
+    clock: RowClock | None
+    senders: list[Column]
+    channel: Column | None
+    length: Column | None
+    left_out: list[Column]
+
+    @property
+    def count(self) -> int:
+        return sum(block.values.shape[1] for block in self.csi.blocks)
+
+    def layout(self, unpack: Unpacker) -> dict[str, str]:
+        delimiter = {ord(mark): name for name, mark in syntax.DELIMITERS.items()}
+        rows = f"cells between {delimiter[self.sample.syntax.delimiter]}s"
+        rows = "keys and values" if self.sample.is_keyed else rows
+        rows += ", decimal comma" * (self.sample.syntax.decimal == ord(","))
+        return {
+            "rows": rows + (", with a header" if self.sample.header else ""),
+            "csi": listed(self.csi.columns),
+            **unpack.layout,
+            "time": self.clock.text if self.clock else "none",
+            "sender": listed(self.senders) or "none",
+            **({"channel": self.channel.label} if self.channel else {}),
+            "left_out": listed(self.left_out) or "none",
+        }
+
+
+def make(fields: Fields, reader: Reader) -> Plan:
+    """``fields`` is the start of the text, scanned with any syntax."""
+    if not len(syntax.wide_lines(fields)):
+        raise InputError(_without_rows(fields))
+    found = syntax.find(fields, reader.delimiter)
+    fields = Scanner(found).scan(fields.text)
+    if not len(syntax.wide_lines(fields)):
+        raise InputError(_without_rows(fields))
+    sample = Sample(fields, found)
+    csi = csi_columns.choose(sample, reader)
+    used = set(csi.columns)
+    others = [column for column in sample.columns if column not in used and column.kind != BLANK]
+    others = _with_items(sample, others, csi)
+    others = [column for column in others if column.name != "-"]  # repeats in a stacked table
+    senders = _senders(sample, others, reader.sender_column)
+    clock = clocks.choose(sample, others, _of_one_sender(sample, senders), reader)
+    channel = next(filter(_is_channel, others), None)
+    used |= {*senders, *filter(None, (channel, clock.fraction if clock else None))}
+    used |= {clock.column} if clock else set()
+    left_out = [column for column in others if column not in used]
+    plan = Plan(sample, csi, {}, clock, senders, channel, None, left_out)
+    lengths = [c for c in others if c.is_number and names.means(names.LENGTH, c.name)]
+    length = next((c for c in lengths if np.mean(c.values == plan.count) > 0.5), None)
+    return replace(plan, unpackers=_unpackers(plan, reader), length=length)
+
+
+def _with_items(sample: Sample, others: list[Column], csi: Choice) -> list[Column]:
+    """Numbers that share a cell or a pair of brackets may be a clock and its like."""
+    shared = [c for c in others if c.kind == NUMBER and 1 < c.size <= _MOST_ITEMS and not c.name]
+    shared += [c for c in others if c.size > 1 and c.tag // A_CELL == csi.columns[0].tag // A_CELL]
+    shared = [c for c in dict.fromkeys(shared) if c.size <= _MOST_ITEMS][:_MOST_ITEMS]
+    items = [sample.item(column, at) for column in shared for at in range(column.size)]
+    for block in (block for block in csi.blocks if block.part):
+        outside = np.delete(np.arange(block.columns[0].size), block.part or slice(0))
+        items += [sample.item(block.columns[0], at) for at in outside[:_MOST_ITEMS].tolist()]
+    return [column for column in others if column not in shared] + items
+
+
+def _unpackers(plan: Plan, reader: Reader) -> dict[int, Unpacker]:
+    """Lists of other lengths may come from other kinds of frame."""
+    usual, (block, *more) = plan.csi.unpacker, plan.csi.blocks
+    if more or block.part:
+        return {plan.count: usual}
+    found = dict.fromkeys([*usual.legacy_counts, plan.count], usual)
+    if block.is_list:
+        firsts, own = plan.sample.fields.firsts, block.columns[0].fields
+        for size, rows in Counter((firsts[own + 1] - firsts[own])[own >= 0].tolist()).items():
+            if size not in found and rows >= _FEWEST_OF_A_LENGTH and extent.is_usual(size):
+                values = plan.sample.matrix(block.columns, size)
+                found[size] = (
+                    unpacker.infer(values, reader, usual.packing) if len(values) else usual
+                )
+    return found
+
+
+def _senders(sample: Sample, others: list[Column], given: str | None) -> list[Column]:
+    """The transmitter's address, and whatever else tells one link from another."""
+    if given:
+        return [] if given == "none" else sample.named(given, "sender_column")[:1]
+    single = [column for column in others if column.size == 1]
+    macs = [c for c in single if c.kind == MAC or names.says(names.SENDER, c.name)]
+    nodes = [c for c in single if c not in macs and names.means(names.NODE, c.name)]
+    antennas = [c for c in single if names.means(names.ANTENNA, c.name)]
+    macs.sort(key=lambda c: (names.says(names.DESTINATION, c.name), c.kind != MAC))
+    # A column that changes with nearly every row is a measurement, whatever it is called.
+    variety = {c: len(np.unique(c.values)) for c in (*macs, *nodes, *antennas)}
+    most = max(2, len(sample.rows) // 4)
+    chosen = [c for c in macs[:1] if c.kind == MAC or variety[c] <= most]
+    chosen += [
+        c for c in nodes if variety[c] <= most and (variety[c] > 1 or "port" not in c.name.lower())
+    ]
+    chosen += [
+        c
+        for c in (*macs[1:], *antennas)
+        if 1 < variety[c] <= 8 and (c in antennas or "rx" in c.name.lower())
+    ]
+    return [column for column in chosen if column.kind in (MAC, WORD, NUMBER)]
+
+
+def _of_one_sender(sample: Sample, senders: list[Column]) -> Bools:
+    keys = np.nan_to_num(
+        np.stack([np.zeros(len(sample.rows)), *(c.values for c in senders)], axis=1)
+    )
+    _, groups, counts = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
+    return np.asarray(groups == counts.argmax())
+
+
+def carrier_hz(value: float) -> float | None:
+    """From a channel's number, or from a frequency in MHz or Hz."""
+    for unit_hz in (1e6, 1):
+        if 2.3e9 < value * unit_hz < 7.2e9:
+            return value * unit_hz
+    return channel_hz(int(value)) if value.is_integer() else None
+
+
+def _is_channel(column: Column) -> bool:
+    if not column.is_number or not any(
+        names.means(n, column.name) for n in (names.CHANNEL, names.CARRIER)
+    ):
+        return False
+    return carrier_hz(float(np.median(column.values[~np.isnan(column.values)]))) is not None
+
+
+def _without_rows(fields: Fields) -> str:
+    if fields.broken.any() and fields.numbers.any():
+        return (
+            f"each of its lines with numbers has brackets that do not pair, nests too deeply or is "
+            f"over {LONGEST_LINE:,} bytes long: write one packet a line, or save the CSI as .npz"
+        )
+    return "it is text without a row of numbers: give a capture with one packet a row"
