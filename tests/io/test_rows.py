@@ -15,6 +15,7 @@ import csibreath
 from csibreath.errors import InputError
 from csibreath.hardware import Reader
 from csibreath.io.capture import Capture
+from csibreath.io.formats import pcap
 from csibreath.io.formats.rows import RowDecoder
 from csibreath.live.feed import Feed
 from csibreath.recording import Packets
@@ -105,6 +106,10 @@ WRITTEN = {
     "objects for tones": text(
         lambda n, us, v: json.dumps({"t": us, "csi": [{"i": z.real, "q": z.imag} for z in v]}), LIVE
     ),
+    "indented JSON": json.dumps(
+        [{"t": t, "csi": v} for t, v in zip(TIME, BUFFERS.tolist(), strict=True)], indent=30
+    ),
+    "typeset minus signs": text(lambda n, us, v: joined([us, *v]).replace("-", "−")),
     "JSON lists": text(lambda n, us, v: json.dumps([1.7e9 + us / 1e6, -44, v])),
     "a dict between markers": text(lambda n, us, v: f"START{ {'ts': us, 'buf': v} }END"),
     "frames of two lengths": text(
@@ -280,6 +285,14 @@ def test_a_refusal_names_an_option_that_settles_it(tmp_path, doubt):
     [
         (b"Notes on the study\n", "text that starts with 'Notes on the study'"),
         (bytes(range(1, 9)) * 99, "binary, starts with 01 02 03"),
+        (
+            text(
+                lambda n, us, v: joined(v).replace("-", "neg"),
+                BUFFERS - 15,
+                numbered("v{}", range(128)),
+            ).encode(),
+            "v0 holds 'neg15', which is no number",
+        ),
         (b"PAR1" + bytes(99), "Parquet file: save the table as CSV"),
         (text(lambda n, us, v: f"{us},-50,[1 2 3 ... 4 5 6]").encode(), "shortened with ..."),
         (text(lambda n, us, v: joined(v), LIVE.real).encode(), "real parts alone"),
@@ -385,6 +398,20 @@ def test_a_live_stream_that_is_joined_in_mid_row(way):
     data = WRITTEN[way].encode()[100:]
     feed = Feed((data[at : at + 700] for at in range(0, len(data), 700)), Reader())
     np.testing.assert_array_equal(Packets.join(list(feed.chunks())).csi[:, :, 0, 0], LIVE[1:])
+
+
+@pytest.mark.parametrize(
+    "row", [lambda v: f"CSI,-44,{joined(v)}", lambda v: json.dumps({"csi": v})]
+)
+def test_rows_in_datagrams_are_timed_by_their_arrival(tmp_path, row):
+    frames = [
+        pcap.frame(row(values).encode(), 1_700_000_000 * 10**6 + 20_000 * n)
+        for n, values in enumerate(BUFFERS.tolist())
+    ]
+    recording = read_bytes(tmp_path, pcap.FILE_HEADER + b"".join(frames))
+    np.testing.assert_array_equal(recording.csi[:, :, 0, 0], LIVE)
+    np.testing.assert_allclose(recording.time, TIME, atol=1e-5)
+    assert Feed(iter([pcap.FILE_HEADER, *frames]), Reader()).format.name == "udp_text"
 
 
 def test_memory_does_not_grow_with_the_file(tmp_path):

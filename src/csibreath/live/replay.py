@@ -70,7 +70,7 @@ def _datagrams(capture: Capture) -> Timed:
         for chunk in capture.chunks():
             yield from zip(chunk.time, ruview.datagrams(chunk, capture.radio), strict=True)
         return
-    if capture.format.name not in ("nexmon", "ruview"):
+    if capture.format.name not in ("nexmon", "ruview", "udp_text"):
         raise ConfigError(f"{capture.path}: {capture.format.title} has no datagrams: use tcp://")
     frames, first_us = pcap.PcapReader(Counter()), None
     with open_content(capture.path) as file:

@@ -23,6 +23,7 @@ from csibreath.io.formats import (
     picoscenes,
     rows,
     ruview,
+    udp_text,
     unknown,
 )
 from csibreath.io.formats.containers import json_files, matlab, numpy_files
@@ -89,6 +90,7 @@ FORMATS = {
         Format("mat", "MATLAB", matlab.is_matlab, matlab.read_matlab),
         Format("hdf5", "HDF5", matlab.is_hdf5, matlab.read_hdf5),
         _streamed("ruview", "RuView pcap", ruview.recognise, lambda _: ruview.RuViewDecoder()),
+        _streamed("udp_text", "rows in datagrams", udp_text.recognise, udp_text.UdpTextDecoder),
         _streamed(
             "nexmon",
             "Nexmon pcap",

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections import Counter
 from typing import Any
 
@@ -91,7 +92,13 @@ class Records:
             self._line_break = b"\n" if text.endswith(b"\n") and not final else b""
             text = text.removesuffix(self._line_break)
         text, end = self._lines.feed(text, final)
-        return text[:end]
+        return text[:end] if text.isascii() else _plain(text[:end])
+
+
+def _plain(text: bytes) -> bytes:
+    """With the minus signs, digits and spaces of other scripts as ASCII's."""
+    letters = unicodedata.normalize("NFKC", text.decode(errors="surrogateescape"))
+    return letters.replace("−", "-").encode(errors="surrogateescape")
 
 
 @kernel

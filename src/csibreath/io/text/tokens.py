@@ -34,7 +34,7 @@ ENDS_TOKEN = _table(" \t\r\n,;|:=()[]{}\"'<>\\\0\x1a\x1b")
 _HEX = _digits("0123456789abcdef", "0123456789ABCDEF")
 _BASE64 = _digits(string.ascii_uppercase + string.ascii_lowercase + string.digits + "+/")
 _IN_DATE, _IN_TIME, _BEFORE_TIME = _table("-/."), _table(":-._"), _table("T _-")
-_GROUPS = _table(",.' ")
+_GROUPS = _table(",.' \xa0")  # its last byte is also the no-break space of the code pages
 _POWERS = 10.0 ** np.arange(309)
 _PLUS, _COMMA, _MINUS, _POINT, _ZERO, _COLON, _SPACE, _QUOTE, _LF, _CR = b'+,-.0: "\n\r'
 _LOWER = 32
@@ -119,16 +119,6 @@ def is_imaginary_unit(text: Bytes, at: int) -> bool:
 
 
 @step
-def _group_mark(text: Bytes, at: int) -> int:
-    """The size of a thousands separator, which may be a no-break space in UTF-8."""
-    if text[at] == 0xC2 and text[at + 1] == 0xA0:
-        return 2
-    if text[at] == 0xE2 and text[at + 1] == 0x80:
-        return 3
-    return int64(_GROUPS[text[at]] or text[at] == 0xA0)
-
-
-@step
 def spreadsheet_number(text: Bytes, at: int, closer: int, decimal: int) -> tuple[float, int]:
     """A whole cell, up to ``closer``, with thousands separators or the ``decimal`` mark."""
     first = at + (text[at] == _MINUS)
@@ -137,9 +127,9 @@ def spreadsheet_number(text: Bytes, at: int, closer: int, decimal: int) -> tuple
     if stop == first:
         return 0.0, at
     while groups < 6 and (groups > 0 or (stop - first <= 3 and whole > 0)):
-        mark = 0 if text[stop] == decimal or text[stop] == closer else _group_mark(text, stop)
-        group, end = _whole(text, stop + mark)
-        if mark == 0 or end - stop - mark != 3:
+        mark = byte_at(text, stop)
+        group, end = _whole(text, stop + 1)
+        if not _GROUPS[mark] or mark in (decimal, closer) or end - stop != 4:
             break
         value, stop, groups = 1000 * value + group, end, groups + 1
     if text[stop] == decimal:

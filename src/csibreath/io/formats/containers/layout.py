@@ -6,19 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from csibreath.arrays import Complexes, Floats, Numbers
+from csibreath.arrays import Floats, Numbers
 from csibreath.errors import InputError
 from csibreath.hardware import TONE_SPACING_HZ, Reader
 from csibreath.io.files import require_modest
+from csibreath.io.formats.containers.tones import Tones
 from csibreath.io.formats.decoding import Batch, Kind
 from csibreath.io.formats.inference import (
     SAMPLE_PACKETS,
-    extent,
     names,
-    packing,
     timing,
-    tone_order,
-    unpacker,
 )
 from csibreath.recording import check_arrays
 
@@ -97,7 +94,7 @@ def read_arrays(arrays: Mapping[str, Stored], reader: Reader, file_bytes: int) -
     for values in _pieces(name, stored, axes):
         values = values.reshape(-1, *shape[1:])
         if frequency is None:  # with frequencies, the file has said what each position is
-            tones = tones or _Tones(name, values[:SAMPLE_PACKETS], kind, reader)
+            tones = tones or Tones(name, values[:SAMPLE_PACKETS], kind, reader)
             kind, values = tones.kind, tones(values)
         with np.errstate(over="ignore", invalid="ignore"):  # such values count as lost
             csi = np.array(values, np.complex64, order="C")
@@ -116,48 +113,6 @@ def _pieces(name: str, stored: Stored, axes: list[str]) -> Iterator[Numbers]:
     for piece in pieces:
         values = piece.transpose([axes.index(axis) for axis in (*AXES, "part") if axis in axes])
         yield values[..., 0] + 1j * values[..., 1] if "part" in axes else values
-
-
-class _Tones:
-    """Judges an array's second axis as a row of text is judged, by its strongest link."""
-
-    def __init__(self, name: str, sample: Numbers, kind: Kind, reader: Reader) -> None:
-        links = sample.reshape(*sample.shape[:2], -1)
-        with np.errstate(over="ignore", invalid="ignore"):
-            values = links[:, :, tone_order.levels(links).sum(axis=(0, 1)).argmax()]
-        self._part, known = slice(None), None
-        try:
-            if not np.iscomplexobj(values):
-                values = values.astype(float)
-                if not (extent.is_whole(values) or links.shape[2] > 1):
-                    self._part = extent.find(values)
-                values = values[:, self._part]
-                if names.says(names.AMPLITUDE, name) and reader.packing is None:
-                    known = packing.of_amplitudes(values)
-            antennas = 1 if links.shape[2] > 1 else None
-            self._unpack = replace(unpacker.infer(values, reader, known, antennas), guarded=False)
-        except InputError as doubt:
-            raise InputError(f"in {name}, {doubt}") from None
-        layout = dict(kind.layout or {})
-        if values.shape[1] < sample.shape[1]:
-            layout["csi"] += f", subcarrier positions {self._part.start} to {self._part.stop - 1}"
-        self.kind = replace(
-            kind,
-            offsets_hz=self._unpack.offsets_hz,
-            antennas=kind.antennas if antennas else self._unpack.antennas,
-            usual_carrier_hz=self._unpack.usual_carrier_hz,
-            layout={"csi": layout.pop("csi"), **self._unpack.layout, **layout},
-        )
-
-    def __call__(self, values: Numbers) -> Complexes:
-        packets, _, rx, tx = values.shape
-        rows = np.moveaxis(values[:, self._part], 1, 3).reshape(packets * rx * tx, -1)
-        csi, _ = self._unpack(rows if np.iscomplexobj(rows) else rows.astype(float))
-        return (
-            np.moveaxis(csi.reshape(packets, rx, tx, *csi.shape[1:]), 3, 1)
-            .swapaxes(3, 4)
-            .reshape(packets, csi.shape[1], -1, tx)
-        )
 
 
 def _clock_name(arrays: Mapping[str, Stored], csi: Stored, reader: Reader) -> str | None:

@@ -52,7 +52,8 @@ def counts_packets(ticks: Floats) -> bool:
 
 
 def is_since_1970(ticks: Floats, unit_s: float) -> bool:
-    return bool(_SINCE_1970_S[0] <= np.nanmedian(ticks) * unit_s < _SINCE_1970_S[1])
+    known = ticks[np.isfinite(ticks)] * unit_s
+    return len(known) > 0 and bool(_SINCE_1970_S[0] <= np.median(known) < _SINCE_1970_S[1])
 
 
 def named_units(name: str) -> list[str]:

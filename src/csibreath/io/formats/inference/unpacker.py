@@ -74,7 +74,7 @@ class Unpacker:
             csi[turned, :, 0] = np.where(positions < 2, np.nan, every[np.ix_(turned, positions)])
             sound[turned] = True
         if self.packing and not self.packing.unsigned_bytes:
-            sound &= (values.min(axis=1) >= -128) & (values.max(axis=1) <= 127)
+            sound &= ~((values.min(axis=1) < -128) | (values.max(axis=1) > 127))
         return csi, sound
 
 

@@ -36,6 +36,7 @@ class RowDecoder:
         self._unstacker, self._scanner = Unstacker(), Scanner(Syntax())
         self._text = b""
 
+    @np.errstate(all="ignore")  # a garbled number can be any size, and then counts as lost
     def feed(self, data: bytes, final: bool = False) -> list[Batch]:
         fresh = self._unstacker.feed(self._records.feed(data, final), final)
         self._text += fresh
@@ -116,8 +117,9 @@ def recognise(head: bytes) -> bool:
     text = Transcoder().feed(head, final=True)
     if len(text) - len(text.translate(None, _BINARY)) > len(text) / 20:
         return False
-    scanner = Scanner(Syntax(has_complex=syntax.has_complex(text)))
-    if Unstacker().feed(text[: _SAMPLE_BYTES[0] // 8], final=True)[:64] != text[:64]:
-        return True
-    parts = (text[: _SAMPLE_BYTES[0] // 8], text)
-    return any(np.any(scanner.scan(part).numbers >= _FEWEST_NUMBERS) for part in parts)
+    for part in (text[: _SAMPLE_BYTES[0] // 8], text):
+        lines = Unstacker().feed(Records(Counter()).feed(part, final=True), final=True)
+        scanner = Scanner(Syntax(has_complex=syntax.has_complex(lines)))
+        if np.any(scanner.scan(lines).numbers >= _FEWEST_NUMBERS):
+            return True
+    return False

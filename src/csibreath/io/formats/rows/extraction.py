@@ -8,7 +8,7 @@ import numpy as np
 from csibreath.arrays import Bools, Floats, Ints, Numbers
 from csibreath.io.formats.decoding import Batch, Kind, group_rows, mac_address, merge
 from csibreath.io.formats.inference import names, tone_order
-from csibreath.io.formats.rows.csi_columns import Block
+from csibreath.io.formats.rows.blocks import Block
 from csibreath.io.formats.rows.plan import Plan, carrier_hz
 from csibreath.io.formats.rows.sample import Column, leads
 from csibreath.io.formats.rows.syntax import SHORTEST_LIST
