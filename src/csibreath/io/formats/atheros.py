@@ -32,8 +32,7 @@ class AtherosDecoder:
             if len(self._head) <= _HEADER and not final:
                 return []
             data, self._head = self._head, None
-            head = np.frombuffer(data, dtype=np.uint8)
-            data = data[_size(head, 0, 0) == JUNK and _size(head, 1, 0) > 0 :]
+            data = data[_starts_with_marker(np.frombuffer(data, dtype=np.uint8)) :]
         buffer, starts = self._framer.feed(data, final)
         keys, ticks = _headers(buffer, starts)
         batches = []
@@ -80,6 +79,12 @@ def _size(data: Bytes, at: int, _: int) -> int:
         if _is_sound(data, at, big):
             return 2 + unsigned(data, at, 2, big)
     return JUNK
+
+
+@kernel
+def _starts_with_marker(data: Bytes) -> bool:
+    """A kernel, because a step that Python calls is compiled anew in every process."""
+    return _size(data, 0, 0) == JUNK and _size(data, 1, 0) > 0
 
 
 @kernel
