@@ -10,6 +10,7 @@ from csibreath.hardware import Reader
 from csibreath.io.capture import Capture
 from csibreath.io.files import blamed_on
 from csibreath.io.formats.detection import write_capture
+from csibreath.io.simulated import is_simulated
 from csibreath.io.truth.manifest import is_manifest
 from csibreath.methods.catalogue import fitting
 from csibreath.pipeline.repair import Repair
@@ -80,7 +81,7 @@ def convert(path: Path, target: Path, reader: Reader) -> str:
     if capture.selection.packets > 1:
         with blamed_on(path):
             require_length(capture.duration_s, 0)
-    write_capture(target, "npz", capture.radio, capture.chunks())
+    write_capture(target, "npz", capture.radio, capture.chunks(), is_simulated(capture))
     return "\n".join([f"Wrote {target}", *describe(capture.faults)])
 
 

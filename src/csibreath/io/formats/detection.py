@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import IO, cast
 
@@ -183,15 +184,19 @@ def of_head(head: bytes, reader: Reader) -> Format:
     raise InputError(unknown.describe(head))
 
 
-def write_capture(path: Path, name: str, radio: Radio, chunks: Iterable[Packets]) -> Format:
+def write_capture(
+    path: Path, name: str, radio: Radio, chunks: Iterable[Packets], simulated: bool = False
+) -> Format:
     """Write in the format ``name``, or as arrays to ``.npz``; ``.gz`` compresses."""
     entry = named("npz" if path.suffix.lower() == ".npz" else name)
     if entry.write is None:
         raise ConfigError(f"{entry.title} is only read: write to a file that ends in .npz")
+    marked = simulated and entry.name == "npz"  # the tools' formats need no mark: io/simulated.py
+    write = partial(numpy_files.write, simulated=True) if marked else entry.write
     with atomic(path) as file:
         if path.suffix.lower() == ".gz":
             with gzip.GzipFile("", "wb", fileobj=file, mtime=0) as packed:
-                entry.write(cast(IO[bytes], packed), radio, chunks)
+                write(cast(IO[bytes], packed), radio, chunks)
         else:
-            entry.write(file, radio, chunks)
+            write(file, radio, chunks)
     return entry

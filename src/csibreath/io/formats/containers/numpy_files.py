@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
+from pathlib import Path
 from tokenize import TokenError
 from typing import IO
 
@@ -18,7 +19,7 @@ from numpy.lib import format as npy
 
 from csibreath.arrays import Floats, Numbers
 from csibreath.hardware import Reader
-from csibreath.io.files import damaged_as
+from csibreath.io.files import damaged_as, open_content
 from csibreath.io.formats.containers.layout import FORMAT_VERSION, Stored, read_arrays
 from csibreath.io.formats.decoding import Batch
 from csibreath.recording import Packets, Radio
@@ -88,7 +89,17 @@ def _stored(opened: Callable[[], AbstractContextManager[IO[bytes]]]) -> Stored:
     return Stored(shape, dtype, load, lambda axis, step: rows(step) if axis == slowest else None)
 
 
-def write(file: IO[bytes], radio: Radio, chunks: Iterable[Packets]) -> None:
+def is_marked_simulated(path: Path) -> bool:
+    with open_content(path) as file, zipfile.ZipFile(file) as archive:
+        if "simulated.npy" not in archive.namelist():
+            return False
+        mark = _stored(partial(archive.open, "simulated.npy"))
+        return mark.shape == () and mark.dtype == bool and bool(mark.load())
+
+
+def write(
+    file: IO[bytes], radio: Radio, chunks: Iterable[Packets], simulated: bool = False
+) -> None:
     times: list[Floats] = [np.empty(0)]
     # The header states the number of packets, which is known only at the end.
     with tempfile.TemporaryFile() as spool, zipfile.ZipFile(file, "w") as archive:
@@ -97,7 +108,7 @@ def write(file: IO[bytes], radio: Radio, chunks: Iterable[Packets]) -> None:
             spool.write(chunk.csi.astype("<c8").tobytes())
         time = np.concatenate(times)
         small = {"format_version": FORMAT_VERSION, "time": time, "frequency": radio.frequency}
-        for name, values in small.items():
+        for name, values in (small | ({"simulated": True} if simulated else {})).items():
             with archive.open(_entry(name), "w", force_zip64=True) as member:
                 npy.write_array(member, np.asarray(values), allow_pickle=False)
         shape = (len(time), len(radio.frequency), radio.rx, radio.tx)
