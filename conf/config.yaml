@@ -22,3 +22,5 @@ campaign:
   paper: []             # published figures, shown beside the comparison
   objective: detection_rate  # what a search raises; or within_1_bpm
   holdout: []           # overrides under which a search's best and the defaults are scored at last
+  reuse: true           # false: a sweep computes every job again
+  by: []                # manifest columns to give results by, besides subject

@@ -4,17 +4,22 @@ import os
 for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"):
     os.environ.setdefault(name, "1")
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+os.environ["MLFLOW_HTTP_REQUEST_TIMEOUT"] = "600"  # a server on a busy machine is slow, not away
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 
 import re  # noqa: E402
 import shutil  # noqa: E402
 import socket  # noqa: E402
+import sys  # noqa: E402
 from typing import NamedTuple  # noqa: E402
 
 import pytest  # noqa: E402
 
 from csibreath.cli import main  # noqa: E402
+from csibreath.runner import drawing  # noqa: E402
+from tests import project  # noqa: E402
 from tests.data import DATA, unavailable  # noqa: E402
+from tests.processes import PATIENCE_S  # noqa: E402
 
 
 class Finished(NamedTuple):
@@ -37,6 +42,26 @@ def cli(tmp_path, monkeypatch, capsys):
         return Finished(code, out, re.sub(r"Compiling .*\n", "", err))
 
     return run
+
+
+@pytest.fixture
+def lab(cli, ready_store, monkeypatch, request):
+    """`cli` in the folder of `tests.project`. Each command imports the user's method anew.
+
+    Rendering would take most of these tests' time, so figures are empty unless marked `drawn`.
+    """
+    if not request.node.get_closest_marker("drawn"):
+        monkeypatch.setattr(drawing, "_saved", lambda *_, **__: b"")
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)  # it misses edits within a second
+    path = list(sys.path)
+    project.make()
+
+    def run(*words):
+        project.forget_imports(path)
+        return cli(*words)
+
+    yield run
+    project.forget_imports(path)
 
 
 @pytest.fixture(scope="session")
@@ -73,6 +98,10 @@ def page():
         unavailable("chromium is not on PATH")
     arguments = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-quic"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=arguments)
-        yield browser.new_page(viewport={"width": 1500, "height": 900})
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=arguments, timeout=1000 * PATIENCE_S
+        )
+        page = browser.new_page(viewport={"width": 1500, "height": 900})
+        page.set_default_timeout(1000 * PATIENCE_S)
+        yield page
         browser.close()

@@ -5,6 +5,9 @@ import sys
 import time
 from contextlib import contextmanager
 
+PATIENCE_S = 600
+"""Ends a test that hangs. No test that works comes near it, however busy the machine is."""
+
 
 @contextmanager
 def started(*words, **options):
@@ -27,8 +30,14 @@ def line_with(process, text):
     raise AssertionError(f"no line has {text!r}:\n{''.join(seen)}")
 
 
-def until(condition, patience_s=90):
-    deadline_s = time.monotonic() + patience_s
+def finish(process):
+    """Its exit code. Its output is read, or it could fill the pipe, and shown on a failure."""
+    print(process.communicate(timeout=PATIENCE_S)[0].decode())
+    return process.returncode
+
+
+def until(condition):
+    deadline_s = time.monotonic() + PATIENCE_S
     while not condition():
         assert time.monotonic() < deadline_s, "it never happened"
         time.sleep(0.05)

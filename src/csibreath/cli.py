@@ -11,6 +11,7 @@ from pathlib import Path
 
 from csibreath import __version__
 from csibreath.errors import CsibreathError
+from csibreath.runner.passwords import scrub
 
 _RUN_HELP = """\
 usage: csibreath run [SOURCE] [KEY=VALUE ...] [-m]
@@ -31,6 +32,7 @@ scenario.page=true window.hop=1 to watch). Without one, a simulated room is used
   seed=N  output=FOLDER  tracking.enabled=false  tracking.uri=URI  tracking.experiment=NAME
 
   -m                 sweep over comma-separated values, as in -m window.seconds=15,30
+  campaign.reuse=false      compute every job of a sweep again
   hydra/launcher=parallel   run a sweep on every core; or slurm
   --cfg job          print every key and stop
   --config-dir DIR   also look for configs in DIR
@@ -87,6 +89,8 @@ def _parser() -> argparse.ArgumentParser:
     report = commands.add_parser("report", help="compare the tracked runs of an experiment")
     report.add_argument("experiment", metavar="EXPERIMENT", help="its name in MLflow")
     report.add_argument("--output", type=Path, metavar="FOLDER", help="default: under outputs/")
+    by = "also give results by subject, bpm, persons or another column of the manifest"
+    report.add_argument("--by", action="append", default=[], metavar="COLUMN", help=by)
     ui = commands.add_parser("ui", help="open the MLflow UI on the tracked runs")
     ui.add_argument("--port", type=int, help="default: 5000, or the next free one")
     for command in (report, ui):
@@ -125,12 +129,14 @@ def _dispatch(words: list[str]) -> int:
     arguments = parser.parse_args(words)
     if arguments.command in ("inspect", "convert"):
         from csibreath.hardware import Reader
+        from csibreath.io.guard import refuse_inputs
         from csibreath.runner import inspection
 
         reader = Reader.from_words(arguments.options)
         if arguments.command == "inspect":
             print(inspection.inspect(arguments.file, reader))
         else:
+            refuse_inputs([arguments.target], [arguments.file], "give a new name that ends in .npz")
             print(inspection.convert(arguments.file, arguments.target, reader))
     elif arguments.command == "replay":
         from csibreath.hardware import Reader
@@ -147,7 +153,7 @@ def _dispatch(words: list[str]) -> int:
     elif arguments.command == "report":
         from csibreath.runner.campaign.comparison import report
 
-        report(arguments.experiment, arguments.uri, arguments.output)
+        report(arguments.experiment, arguments.uri, arguments.output, arguments.by)
     elif arguments.command == "ui":
         from csibreath.runner.ui import serve
 
@@ -172,7 +178,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return _dispatch(list(sys.argv[1:] if argv is None else argv))
     except CsibreathError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(f"error: {scrub(str(error))}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)

@@ -12,7 +12,8 @@ from csibreath.runner import ui
 from csibreath.runner.store import Store
 from csibreath.shipped import choices
 from tests.data import ROOT, real
-from tests.processes import line_with, started
+from tests.processes import PATIENCE_S, finish, line_with, started
+from tests.project import contents
 
 TINY = ("scenario.duration_s=30", "hardware.packet_rate_hz=20")
 
@@ -57,24 +58,26 @@ def test_a_sweep_that_is_stopped_and_started_again_has_each_job_once(cli, ready_
     with started(*sweep) as run:
         line_with(run, "[2/6]")
         run.send_signal(number)
-        run.wait(60)
+        run.wait(PATIENCE_S)
     assert "seed=1: reused" in cli(*sweep).out
     parent, children = family()
-    assert [run.info.run_name for run in children] == [f"seed={seed}" for seed in range(6)]
+    assert [run.info.run_name for run in children] == [
+        f"tvs on demo, simulated on intel5300, seed={seed}" for seed in range(6)
+    ]
     assert {run.info.status for run in (parent, *children)} == {"FINISHED"}
 
 
 def test_a_users_method_runs_on_two_workers_and_is_compared_from_a_moved_store(cli):
-    sweep = ("-m", "method=strongest_tone,subspace", "scenario=sofa", "scenario.trials=3", *TINY)
+    sweep = ("-m", "method=strongest_tone,tvs", "scenario=sofa", "scenario.trials=3", *TINY)
     parallel = ("hydra/launcher=parallel", "hydra.launcher.n_jobs=2")
     with started("run", "--config-dir", ROOT / "docs/example", *sweep, *parallel) as run:
-        assert run.wait(200) == 0, run.stdout.read()
+        assert finish(run) == 0
     shutil.rmtree("outputs")
     Path("mlruns").rename("moved")
     assert cli("report", "csibreath", "--uri", "moved", "--output", "report").code == 0
     table = pd.read_csv("report/comparison.csv").set_index(["method", "metric"])
     for run in family("moved")[1]:
-        value, low, high = table.loc[(run.info.run_name, "mae_bpm"), ["value", "low", "high"]]
+        value, low, high = table.loc[(run.data.tags["method"], "mae_bpm"), ["value", "low", "high"]]
         assert value == pytest.approx(run.data.metrics["mae_bpm"], abs=1e-4)
         assert low <= value <= high
     assert r"strongest\_tone" in Path("report/comparison.tex").read_text()
@@ -104,16 +107,19 @@ def test_a_sweep_goes_through_submitit_to_a_server_whose_link_shows_it(cli, page
         assert ui.wait_until_healthy(server, port)
         uri = f"http://127.0.0.1:{port}"
         sweep = ("-m", "seed=0,1", "scenario.duration_s=60", "hardware.packet_rate_hz=20")
-        with started("run", *sweep, "hydra/launcher=submitit_local", f"tracking.uri={uri}") as run:
+        cluster = ("hydra/launcher=submitit_local", f"tracking.uri=http://me:hunter2@{uri[7:]}")
+        with started("run", *sweep, "method=multisense", *cluster) as run:
             link = line_with(run, "see the sweep at").split()[-1]
-            assert run.wait(60) == 0
+            assert finish(run) == 0
         parent, children = family(uri)
-        assert len(Store.at(uri).connect().list_artifacts(parent.info.run_id)) == 5
+        attached = {one.path for one in Store.at(uri).connect().list_artifacts(parent.info.run_id)}
+        assert {"jobs.csv", "comparison.html", "comparison.tex", "figures"} < attached
+        assert [name for name, data in contents("outputs").items() if b"hunter2" in data] == []
         page.goto(link)
-        page.get_by_text("sweep over seed").first.wait_for(timeout=60_000)
+        page.get_by_text("sweep over seed").first.wait_for()
         ids = ",".join(f'"{run.info.run_id}"' for run in children)
         page.goto(f'{uri}/#/compare-runs?runs=[{ids}]&experiments=["{parent.info.experiment_id}"]')
         for metric in ("correlation", "mae_bpm", "detection_rate", "segment_matching_accuracy"):
-            page.get_by_text(metric, exact=True).last.wait_for(state="attached", timeout=60_000)
+            page.get_by_text(metric, exact=True).last.wait_for(state="attached")
     finally:
         ui.stop(server)

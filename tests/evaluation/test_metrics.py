@@ -9,8 +9,10 @@ from csibreath.breath import Breath, Event, Reading
 from csibreath.evaluation.matching import match
 from csibreath.evaluation.metrics import WHY_LEFT_OUT, cases_of, pool
 from csibreath.evaluation.truths import load_truth
-from csibreath.runner.campaign.results import Condition, Scored, Variant
-from csibreath.runner.campaign.tables import boards
+from csibreath.runner.campaign.boards import boards
+from csibreath.runner.campaign.conditions import Condition, Inputs, Params
+from csibreath.runner.campaign.results import Piece, Scored, Variant
+from csibreath.runner.campaign.tables import leaderboard
 from csibreath.runner.digest import show
 from csibreath.truth import Person
 
@@ -179,9 +181,22 @@ def test_an_empty_table_of_apneas_means_none_and_a_table_of_rates_says_nothing(t
 
 def test_the_index_error_is_shown_in_apneas_an_hour():
     assert (show("apnea_index_error", 2.5), show("apnea_precision", 0.5)) == ("2.5/h", "50.0%")
-    tallies = {"apnea_index_error": {"s1": np.array([5, 2])}, "apnea_precision": {"s1": [1, 2]}}
-    [board] = boards([Scored(Condition("recorded", "lab", ()), Variant("m", ()), [], tallies)])
-    assert board.grid() == (["method", "true alarms %", "apneas/h error"], [["m", "50", "2.5"]])
+    values = {"apnea_index_error": 2.5, "apnea_precision": 0.5}
+    piece = Piece("s1", {"subject": "s1"}, dict.fromkeys(values, 2), values, TIME[:0], TIME[:0])
+    setup = {"scenario.kind": "dataset", "scenario.path": "lab", "persons": "1", "truth": "null"}
+    params = Params(setup | {"window.seconds": "30", "window.hop": "30"})
+    condition = Condition("recorded", params, Inputs(frozenset(), frozenset(), ()))
+    [board] = boards([Scored(condition, Variant("m", ()), [], [piece], [])])
+    assert leaderboard(board)[-1].grid == (
+        ["method", "n", "alarms that were apneas (%)", "apnea index error (per hour)"],
+        [["m", "1 subject", "50", "2.5"]],
+    )
+
+
+def test_the_median_error_is_that_of_all_answered_windows():
+    # Errors 1, 1 and 5, and a window without an answer.
+    pooled = pool([cases([[16], [14], []], steady(15)), cases([[20]], steady(15))])
+    assert pooled.values["median_error_bpm"] == pytest.approx(1)
 
 
 def test_someone_who_leaves_is_scored_before_and_after():

@@ -75,7 +75,8 @@ def rates():
 
 def results():
     """Every result file, without the speed."""
-    paths = [path for path in Path("out").rglob("*.*") if path.stem not in ("stream", "live")]
+    others = ("stream", "live", ".csibreath")
+    paths = [path for path in Path("out").rglob("*.*") if path.stem not in others]
     speed = rb'"realtime_factor": [\d.]+|<b>[^<]*</b>realtime_factor'
     return {path.name: re.sub(speed, b"", path.read_bytes()) for path in paths}
 
@@ -135,8 +136,5 @@ def test_a_broken_final_pass_keeps_the_live_files_and_says_how_to_finish(
     assert rates() == [10, 10, 10]
     assert pd.read_csv("out/reasons.csv")["reason"].tolist() == ["too faint"]
     assert not Path("out/summary.json").exists()
-    assert (
-        cli(*re.search("final results: csibreath (run [^ ]*)", said)[1].split(), OPTIONS[0]).code
-        == 0
-    )
+    assert cli(*re.search("final results: csibreath (run .*)", said)[1].split()).code == 0
     assert rates() == [12, 13, 13]

@@ -128,6 +128,11 @@ def test_damage_is_counted_and_shown(cli, capture):
         assert "1 × torn or damaged records" in shown
 
 
+def test_a_run_of_gaps_says_so(cli):
+    finished = cli("run", *SMALL, *QUICK, "hardware.packet_rate_hz=4", "window.seconds=1")
+    assert "warning: 30 of 30 windows are gaps, mostly because the window has only" in finished.err
+
+
 def test_flags_stand_anywhere_and_a_sweep_gives_each_job_a_folder(cli, capture):
     assert cli("run", "window.seconds=10,15", "-m", capture, *QUICK, "output=out").code == 0
     assert [len(pd.read_csv(f"out/{job}/windows.csv")) for job in (0, 1)] == [3, 2]
@@ -168,6 +173,7 @@ def test_the_real_intel_set(cli):
         (["+scenario.peeple=2"], "unknown key scenario.peeple"),
         (["+method.bins=2"], "unknown key method.bins"),
         (["window.seconds=-1"], "window.seconds=-1: should be greater than 0"),
+        (["window.seconds=0.1"], "window.seconds=0.1 is shorter than any breath"),
         (["window.seconds=long"], "window.seconds=long: should be a valid number"),
         (["persons=many"], "persons=many: should be a valid integer"),
         (["method.tone_threshold=7"], "method.tone_threshold=7: should be less than or equal to 1"),

@@ -90,8 +90,8 @@ def test_the_link_that_ui_prints_shows_the_run(cli, page):
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as ui:
         try:
             page.goto(next(line for line in ui.stdout if line.startswith("http")).strip())
-            page.get_by_text("farsense on demo").first.click(timeout=60_000)
-            page.get_by_text("detection_rate").first.wait_for(timeout=60_000)
+            page.get_by_text("farsense on demo").first.click()
+            page.get_by_text("detection_rate").first.wait_for()
         finally:
             ui.send_signal(signal.SIGTERM)
     assert ui.returncode == 0

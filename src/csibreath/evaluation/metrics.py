@@ -1,8 +1,9 @@
-"""The metrics. Each is a mean over a list of cases, so recordings pool by adding their lists."""
+"""The metrics. Each is taken over a list of cases, so recordings pool by adding their lists."""
 
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from statistics import median
 from typing import NamedTuple
 
 from csibreath.breath import Event
@@ -12,11 +13,16 @@ from csibreath.truth import Truth
 
 DETECTED_BPM = 0.5
 SUCCESS_BPM = 2.0
+MEDIAN_ERROR = "median_error_bpm"
+"""The one metric that is no mean. It has the cases of ``mae_bpm``."""
+UNBOUNDED = ("mae_bpm", MEDIAN_ERROR, "apnea_index_error")
+"""All others lie between 0 and 1."""
 
 _NO_BREATHING = "no window has a person who is known to be breathing"
 _NO_WAVEFORMS = "no window has both a true and an estimated waveform"
 WHY_LEFT_OUT = {
     "mae_bpm": "no breathing person got a rate",
+    MEDIAN_ERROR: "no breathing person got a rate",
     "coverage": _NO_BREATHING,
     "detection_rate": _NO_BREATHING,
     "within_1_bpm": _NO_BREATHING,
@@ -32,6 +38,16 @@ WHY_LEFT_OUT = {
     "apnea_index_error": "no window has a person whose apneas are known, as from a belt or a table",
 }
 """Every metric that needs a truth, in the order shown, with the reason for its absence."""
+
+CASE_UNITS = dict.fromkeys(WHY_LEFT_OUT, "person-window") | {
+    "success_rate": "window",
+    "segment_matching_accuracy": "step",
+    "false_reading_rate": "window",
+    "count_accuracy": "window",
+    "apnea_missed_rate": "apnea",
+    "apnea_precision": "alarm",
+}
+"""What one case of each metric is."""
 
 Cases = dict[str, list[float]]
 
@@ -89,14 +105,18 @@ def _label_cases(windows: Sequence[Matched]) -> Iterator[tuple[str, float]]:
                 yield "segment_matching_accuracy", kept
 
 
+def cases_behind(metric: str) -> str:
+    return "mae_bpm" if metric == MEDIAN_ERROR else metric
+
+
 def pool(recordings: Iterable[Cases | None]) -> Metrics:
     """The metrics over several recordings' cases; None stands for one without a truth."""
     scored = [cases for cases in recordings if cases is not None]
     values, left_out = {}, {}
     for name, reason in WHY_LEFT_OUT.items():
-        pooled = [value for cases in scored for value in cases.get(name, [])]
+        pooled = [value for cases in scored for value in cases.get(cases_behind(name), [])]
         if pooled:
-            values[name] = sum(pooled) / len(pooled)
+            values[name] = median(pooled) if name == MEDIAN_ERROR else sum(pooled) / len(pooled)
         else:
             left_out[name] = reason if scored else "no truth was given"
     return Metrics(values, left_out)

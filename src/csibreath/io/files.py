@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from csibreath.errors import CsibreathError, InputError
+from csibreath.io import guard
 
 MOST_EXPANSION = 200
 _ALWAYS_ALLOWED_BYTES = 64 << 20
@@ -118,20 +119,33 @@ def sha256(path: Path) -> str:
 
 
 @contextmanager
-def atomic(path: Path) -> Iterator[IO[bytes]]:
-    """A file that appears under its name only once it is whole."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+def atomic(path: Path, replace: bool = False) -> Iterator[IO[bytes]]:
+    """A file that appears under its name only once it is whole.
+
+    Other content under that name becomes a numbered backup, unless the caller knows it for its
+    own and asks to ``replace`` it.
+    """
     with blamed_on(path):
+        guard.is_taken(path)  # a folder is refused before the work, not after it
+        partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with partial.open("wb") as file:
                 yield file
+            if not replace and guard.is_taken(path) and _differs(path, partial):
+                guard.back_up([path])
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
 
 
-def write(path: Path, content: bytes) -> Path:
-    with atomic(path) as file:
+def _differs(path: Path, other: Path) -> bool:
+    if path.is_symlink() or path.stat().st_size != other.stat().st_size:
+        return True
+    return sha256(path) != sha256(other)
+
+
+def write(path: Path, content: bytes, replace: bool = False) -> Path:
+    with atomic(path, replace) as file:
         file.write(content)
     return path

@@ -15,6 +15,7 @@ import serial
 
 from csibreath.errors import ConfigError, InputError
 from csibreath.hardware import Reader
+from csibreath.io import guard
 from csibreath.io.capture import Capture
 from csibreath.io.files import blamed_on, blocks, open_content
 from csibreath.io.formats import pcap, ruview
@@ -31,6 +32,8 @@ def replay(path: Path, target: str, speed: float, reader: Reader) -> None:
     address = parse(target)
     if not speed > 0:
         raise ConfigError(f"--speed {speed:g}: give a number above 0, or inf for no waiting")
+    if address.scheme == "follow":
+        guard.refuse_inputs([Path(address.place)], [path], "replay it into another file")
     capture = Capture(path, reader, keep_bytes=0)
     if capture.format.decoder is None:
         raise InputError(
@@ -96,7 +99,10 @@ def _sink(address: Address) -> Iterator[Callable[[bytes], object]]:
             yield port.write
             port.flush()
     elif address.scheme == "follow":
-        with Path(address.place).open("ab") as file:
+        path = Path(address.place)
+        if path.is_file() and path.stat().st_size:  # a follower goes on with the new file
+            guard.back_up([path])
+        with path.open("ab") as file:
             yield partial(_write_through, file)
     else:
         yield partial(_write_through, sys.stdout.buffer)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from hydra.core.override_parser.types import Quote, QuotedString
 
 from csibreath.errors import ConfigError
+from csibreath.runner.passwords import conceal
 
 _OVERRIDE = re.compile(r"(\+{0,2}|~)[A-Za-z_][\w./@-]*=|~[A-Za-z_][\w./@-]*$", re.ASCII)
 _TAKES_A_VALUE = {"-c", "--cfg", "-p", "--package", "-cp", "--config-path", "-cn", "--config-name"}
@@ -21,6 +22,7 @@ _ALWAYS_TEXT = (
     "hardware.variable",
     "scenario.labels",
 )
+_QUOTES = "'\""
 _OFTEN_A_FILE = ("truth", "scenario.path")
 
 
@@ -28,6 +30,12 @@ class Arguments(NamedTuple):
     flags: list[str]
     overrides: list[str]
     path: str | None
+    code_dirs: list[str]
+    """Where a saved configuration says that the user's method is."""
+
+    @property
+    def import_from(self) -> tuple[str, ...]:
+        return (*self.config_dirs, *self.code_dirs)
 
     @property
     def config_dirs(self) -> tuple[str, ...]:
@@ -37,6 +45,10 @@ class Arguments(NamedTuple):
 
     def sets(self, key: str) -> bool:
         return any(word.lstrip("+").startswith(f"{key}=") for word in self.overrides)
+
+
+def key_of(override: str) -> str:
+    return override.partition("=")[0].lstrip("+~")
 
 
 def split(words: list[str]) -> Arguments:
@@ -55,7 +67,7 @@ def split(words: list[str]) -> Arguments:
             elif word in ("-i", "--info"):
                 flags.append("all")  # or Hydra would take the next override for the topic
         elif _OVERRIDE.match(word) and not (_exists(word) and not paths):
-            overrides.append(_protect(word))
+            overrides.append(protect(word))
         else:
             paths.append(word)
     if len(paths) > 1:
@@ -63,7 +75,7 @@ def split(words: list[str]) -> Arguments:
             f"{paths[0]} and {paths[1]} are both taken as files: give one, put quotes around a "
             "name with spaces, or give a folder or a manifest"
         )
-    return Arguments(flags, overrides, paths[0] if paths else None)
+    return Arguments(flags, overrides, paths[0] if paths else None, [])
 
 
 def quote(text: str) -> str:
@@ -82,13 +94,31 @@ def _exists(name: str) -> bool:
         return False
 
 
-def _protect(override: str) -> str:
-    """Spare users Hydra's quoting where a value is a name."""
+def protect(override: str) -> str:
+    """Spare users Hydra's quoting where a value is a name, and keep passwords from Hydra."""
     key, _, value = override.partition("=")
-    if value in ("", "null") or value[0] in "'\"":
+    if key_of(key) == "tracking.uri" and "://" in value and "${" not in value:
+        is_quoted = value[0] == value[-1] and value[0] in _QUOTES
+        return f"{key}={quote(conceal(value[1:-1] if is_quoted else value))}"
+    if value in ("", "null") or value[0] in _QUOTES:
         return override
+    if key_of(key) == "campaign.holdout":
+        words = _elements(value[1:-1]) if value[0] + value[-1] == "[]" else [value]
+        return f"{key}=[{','.join(word if word[0] in _QUOTES else quote(word) for word in words)}]"
     if key in _OFTEN_A_FILE and _exists(value):
         return f"{key}={quote(value)}"
     if key in _ALWAYS_TEXT:  # ${method.name} stays an interpolation here
         return f"{key}={QuotedString(value, Quote.single).with_quotes()}"
     return override
+
+
+def _elements(text: str) -> list[str]:
+    """A list of overrides, cut at the commas that are outside brackets and quotes."""
+    elements, depth = [""], 0
+    for token in re.findall(r"""(?<![^=,\[ ])(?:'[^']*'|"[^"]*")|.""", text):
+        depth += (token in ("[", "{", "(")) - (token in ("]", "}", ")"))
+        if token == "," and depth == 0:
+            elements.append("")
+        else:
+            elements[-1] += token
+    return [element.strip() for element in elements if element.strip()]

@@ -12,14 +12,17 @@ from typing import Any, ClassVar
 
 import hydra
 from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from hydra.experimental.callback import Callback
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from csibreath.errors import ConfigError, CsibreathError
-from csibreath.runner.arguments import Arguments, quote
+from csibreath.runner.arguments import Arguments, escape_interpolation, quote
 from csibreath.shipped import home_of, shipped, suggest
 
 # We write our own files, so Hydra's folders and logs are turned off.
@@ -31,7 +34,7 @@ _QUIET = (
     "hydra/job_logging=none",
     "hydra/hydra_logging=none",
 )
-_SWEEP_FOLDER = "hydra.sweep.dir=outputs/${now:%Y-%m-%d_%H-%M-%S}_"
+GROUPS = ("hardware", "method", "scenario", "experiment")
 _CALLBACK = "++hydra.callbacks.sweep._target_=csibreath.runner.composing.SweepStart"
 Task = Callable[[DictConfig], Any]
 
@@ -78,7 +81,7 @@ def launch(
     if arguments.flags or arguments.sets("experiment"):  # they take as long as composing does
         _offer_campaigns()
     _refuse_shadowed(arguments.config_dirs)
-    allow_imports(arguments.config_dirs)
+    allow_imports(arguments.import_from)
     relay = _Relay(task)
 
     def notify(master: DictConfig) -> None:
@@ -88,11 +91,7 @@ def launch(
             raise _Refusal from error
 
     SweepStart.notify = notify
-    named = re.search(r"(?m)^experiment=(\w+)$", "\n".join(arguments.overrides))
-    folder = _SWEEP_FOLDER + (named[1] if named else "sweep")
-    defaults = [
-        word for word in (*_QUIET, folder, *implied) if not arguments.sets(word.partition("=")[0])
-    ]
+    defaults = [word for word in (*_QUIET, *implied) if not arguments.sets(word.partition("=")[0])]
     words = [*arguments.flags, *defaults, _CALLBACK, *arguments.overrides]
     typed, sys.argv = sys.argv, ["csibreath", *words]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # raise, and do not print and exit
@@ -113,11 +112,32 @@ def _offer_campaigns() -> None:
         ConfigStore.instance().store(path.stem, node, group="experiment", package="_global_")
 
 
-def compose_one(overrides: list[str], config_dirs: tuple[str, ...]) -> DictConfig:
-    """A configuration outside Hydra's own run."""
-    folders = ",".join(quote(f"file://{folder}") for folder in config_dirs)
-    with _in_one_line(), hydra.initialize_config_dir(str(shipped("conf")), version_base="1.3"):
-        return hydra.compose("config", [*overrides, f"hydra.searchpath=[{folders}]"])
+def offer_saved(node: DictConfig) -> list[str]:
+    """The flags with which Hydra starts from ``node``. Launchers carry it to their workers."""
+    ConfigStore.instance().store("saved_run", node)
+    return ["--config-name", "saved_run"]
+
+
+class Composer:
+    """Composes as the launcher of the sweep that is starting will, and also after it has ended."""
+
+    def __init__(self, master: DictConfig) -> None:
+        self._master, self._loader = master, GlobalHydra.instance().config_loader()
+
+    def parse(self, overrides: list[str]) -> list[Override]:
+        return OverridesParser.create(self._loader).parse_overrides(overrides)
+
+    def compose(self, overrides: list[str]) -> DictConfig:
+        with _in_one_line():
+            composed = self._loader.load_sweep_config(self._master, overrides)
+        with open_dict(composed):
+            del composed["hydra"]
+        return composed
+
+    def fix(self, key: str, text: str) -> None:
+        """Set a key for the sweep's own files and for every job."""
+        OmegaConf.update(self._master, key, escape_interpolation(text))
+        self._master.hydra.overrides.hydra.append(f"{key}={quote(text)}")
 
 
 @contextmanager
@@ -143,7 +163,7 @@ def _refuse_shadowed(config_dirs: tuple[str, ...]) -> None:
     for folder in map(Path, config_dirs):
         if not folder.is_dir():
             raise ConfigError(f"{folder}: no such folder: check --config-dir")
-        for group in ("hardware", "method", "scenario", "experiment"):
+        for group in GROUPS:
             home = home_of(group)
             for path in (folder / group).glob("*.yaml"):
                 if (home / path.name).exists() and not (home / path.name).samefile(path):

@@ -1,9 +1,9 @@
 """A composed configuration, checked whole before any work."""
 
 import os
-import re
 import warnings
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, cast
 
@@ -16,6 +16,8 @@ from csibreath.errors import ConfigError, RetiredKeyWarning
 from csibreath.hardware import Profile, Reader
 from csibreath.methods.base import Method
 from csibreath.pipeline.windows import WindowSettings
+from csibreath.runner.passwords import conceal
+from csibreath.runner.provenance.dependencies import Dependencies, dependencies_of
 from csibreath.settings import Count, Positive, Settings, explain
 from csibreath.shipped import choices
 from csibreath.simulation.scene import Scene
@@ -31,6 +33,11 @@ OmegaConf.register_new_resolver(
 OmegaConf.register_new_resolver(
     "sized", lambda full, quick, _root_: quick if _root_.quick else full, replace=True
 )
+
+ORIGIN = "origin"
+"""The block of a saved configuration that says where it came from. It configures nothing."""
+
+_SHORTEST_WINDOW_S = 1.0  # one breath at 60 bpm
 
 TrueRate = Annotated[float, Field(gt=0, le=120, strict=True)]
 
@@ -66,6 +73,12 @@ class Campaign(Settings):
     paper: list[str]
     objective: Literal["detection_rate", "within_1_bpm"]
     holdout: list[str]
+    reuse: bool = True
+    by: list[str] | str = Field(default_factory=list)
+
+    @property
+    def columns(self) -> list[str]:
+        return [self.by] if isinstance(self.by, str) else self.by
 
 
 class Options(Settings):
@@ -96,6 +109,10 @@ class Config:
         """Of keys that are set and have no effect. The command shows each once."""
         return list(filter(None, self.method._retired_in(self.values["method"]).values()))
 
+    @cached_property
+    def dependencies(self) -> Dependencies:
+        return dependencies_of(self.method, self.values["method"])
+
     def name(self, group: str) -> str:
         return str(self.values[group]["name"])
 
@@ -114,6 +131,7 @@ def plain(node: DictConfig) -> dict[str, Any]:
 
 def check(composed: DictConfig) -> Config:
     values = plain(composed)
+    values.pop(ORIGIN, None)
     groups = {}
     for group in ("hardware", "method", "scenario"):
         if not isinstance(values.get(group), dict) or "name" not in values[group]:
@@ -139,8 +157,15 @@ def check(composed: DictConfig) -> Config:
         )
     _make_absolute(values)
     if options.tracking.uri:  # these values are saved and shared, so no password stays in them
-        values["tracking"]["uri"] = without_password(options.tracking.uri)
-    return Config(values, options, hardware, _build_method(groups["method"]), scenario)
+        values["tracking"]["uri"] = options.tracking.uri = conceal(options.tracking.uri)
+    config = Config(values, options, hardware, _build_method(groups["method"]), scenario)
+    if config.window_s < _SHORTEST_WINDOW_S:
+        key = "window.seconds" if options.window.seconds else "method.window_s"
+        raise ConfigError(
+            f"{key}={config.window_s:g} is shorter than any breath: give a window of several "
+            "breaths, such as 30, and set window.hop for more frequent readings"
+        )
+    return config
 
 
 def as_recording(config: Config, path: Path) -> Config:
@@ -158,10 +183,6 @@ def as_recording(config: Config, path: Path) -> Config:
     )
 
 
-def without_password(uri: str) -> str:
-    return re.sub(r"(?<=://)[^/]*@", "", uri)
-
-
 def _build_method(values: dict[str, Any]) -> Method:
     del values["name"]
     target = values.get("_target_")
@@ -172,10 +193,22 @@ def _build_method(values: dict[str, Any]) -> Method:
         if isinstance(error.__cause__, ValidationError):
             raise ConfigError(explain(error.__cause__, values, "method")) from None
         cause = str(error.__cause__ or error).partition("\n")[0]
-        raise ConfigError(f"method._target_={target} cannot be built ({cause}): check it") from None
+        way_out = "check it"
+        if missing := _missing_module(error):
+            cause = f"there is no module {missing}"
+            way_out = f"add --config-dir FOLDER, for the folder that holds {missing}, or install it"
+        raise ConfigError(
+            f"method._target_={target} cannot be built ({cause}): {way_out}"
+        ) from None
     if not isinstance(method, Method):
         raise ConfigError(f"method._target_={target} is no method: name a subclass of Method")
     return method
+
+
+def _missing_module(error: BaseException | None) -> str | None:
+    while error is not None and not isinstance(error, ModuleNotFoundError):
+        error = error.__cause__
+    return error.name if error and not str(error.name).startswith("csibreath.") else None
 
 
 def _make_absolute(values: dict[str, Any]) -> None:

@@ -1,22 +1,40 @@
 """An outcome in the words and rows that the terminal and the report share."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import NamedTuple, get_args
 
 import pandas as pd
 
 from csibreath.breath import EventKind
-from csibreath.evaluation.metrics import Metrics, pool
+from csibreath.evaluation.metrics import CASE_UNITS, Metrics, cases_behind, pool
+from csibreath.evaluation.sample import counted, labels_of, natural
 from csibreath.faults import describe
 from csibreath.runner.execution import Analysed, Outcome
 
 _NOT_SHARES = {
     "mae_bpm": "{:.2f}",
+    "median_error_bpm": "{:.2f}",
     "correlation": "{:.3f}",
     "apnea_index_error": "{:.1f}/h",
     "realtime_factor": "{:,.0f}×",
 }
+HEADINGS = {
+    "detection_rate": "within 0.5 bpm (%)",
+    "mae_bpm": "mean absolute error (bpm)",
+    "median_error_bpm": "median absolute error (bpm)",
+    "coverage": "windows with a rate (%)",
+    "false_reading_rate": "empty windows given a rate (%)",
+    "within_1_bpm": "within 1 bpm (%)",
+    "correlation": "waveform correlation",
+    "segment_matching_accuracy": "people who kept their label (%)",
+    "count_accuracy": "people counted right (%)",
+    "apnea_missed_rate": "apneas missed (%)",
+    "apnea_false_alarm_rate": "apnea-free windows with an alarm (%)",
+    "apnea_precision": "alarms that were apneas (%)",
+    "apnea_index_error": "apnea index error (per hour)",
+}
+_BY_GROUP = ("detection_rate", "mae_bpm", "median_error_bpm", "coverage", "false_reading_rate")
 _NUMBER = re.compile(r"(\d+(?:\.\d+)?)")
 _MOST_REASONS = 12
 REASON = "why there is no rate"
@@ -32,8 +50,39 @@ def show(name: str, value: float | None) -> str:
     return "" if value is None else _NOT_SHARES.get(name, "{:.1%}").format(value)
 
 
-def metric_rows(metrics: Metrics) -> Grid:
-    return Grid(["metric", "value"], [[k, show(k, value)] for k, value in metrics.values.items()])
+def metric_rows(outcome: Outcome) -> Grid:
+    """Each metric with the number of cases that it rests on."""
+    rows = []
+    for name, value in outcome.metrics.values.items():
+        cases = sum(r.case_counts.get(cases_behind(name), 0) for r in outcome.recordings)
+        rows.append([name, show(name, value), counted(cases, CASE_UNITS[name]) if cases else ""])
+    return Grid(["metric", "value", "n"], rows)
+
+
+def group_rows(outcome: Outcome) -> list[Grid]:
+    """Results by each column of ``campaign.by``, and by subject where there are several."""
+    scored = [recording for recording in outcome.recordings if recording.cases]
+    columns = [
+        *outcome.config.options.campaign.columns,
+        *["subject"] * (outcome.sample.subjects > 1),
+    ]
+    shown = [name for name in _BY_GROUP if name in outcome.metrics.values]
+    grids = []
+    for column in dict.fromkeys(columns) if scored else ():
+        groups = defaultdict(list)
+        for r in scored:
+            labels = labels_of(r.item.subject, r.item.about.get("notes", {}), r.scores)
+            groups[labels.get(column.lower()) or "(not given)"].append(r)
+        rows = []
+        for group, own in sorted(groups.items(), key=lambda pair: natural(pair[0])):
+            values = pool(r.cases for r in own).values
+            cases = sum(r.case_counts.get(name, 0) for r in own for name in _BY_GROUP[-2:])
+            cells = (show(name, values.get(name)).removesuffix("%") for name in shown)
+            rows.append([group, str(len(own)), f"{cases:,}", *cells])
+        grids.append(
+            Grid([column, "recordings", "person-windows", *map(HEADINGS.__getitem__, shown)], rows)
+        )
+    return grids
 
 
 def left_out(metrics: Metrics) -> list[str]:
@@ -111,7 +160,9 @@ def recording_rows(outcome: Outcome) -> Grid:
                 *(show(name, metrics.get(name)) for name in ("mae_bpm", "coverage")),
             ]
         )
-    header = ["recording", "with a rate", "median bpm", "true bpm", "MAE", "coverage"]
+    rows += [[name, "skipped", *[""] * 4] for name in outcome.work.skipped]
+    header = ["recording", "windows with a rate", "median bpm", "true bpm"]
+    header += [HEADINGS["mae_bpm"], "coverage"]
     width = len(header) if any(r.truth is not None for r in outcome.recordings) else 3
     return Grid(header[:width], [row[:width] for row in rows])
 
@@ -139,6 +190,20 @@ def hourly_rows(recording: Analysed) -> Grid:
             counts = [str((own == kind).sum()) for kind in kinds]
             rows.append([str(number + 1), str(person or ""), median, share, *counts])
     return Grid(["hour", "person", "median bpm", "windows with a rate", *kinds], rows)
+
+
+def warnings_of(outcome: Outcome) -> list[str]:
+    """Of a run that ends well and says next to nothing."""
+    windows, reasons = outcome.table("windows"), outcome.table("reasons")
+    total = len(windows.drop_duplicates(["recording", "start"]))
+    is_gap = windows.loc[windows["bpm"].isna(), "state"].to_numpy() == "gap"
+    if 2 * is_gap.sum() <= total:
+        return []
+    return [
+        f"{is_gap.sum():,} of {counted(total, 'window')} are gaps, mostly because "
+        f"{reason_rows(reasons[is_gap]).rows[0][0]}: check the packet rate with `csibreath "
+        "inspect`, and window.seconds"
+    ]
 
 
 def input_notes(outcome: Outcome) -> list[str]:

@@ -11,12 +11,13 @@ from csibreath.dsp.spectrogram import ChannelSpectrogram, Spectrogram
 from csibreath.evaluation.matching import Matched, match
 from csibreath.evaluation.metrics import Cases, Metrics, cases_of, pool
 from csibreath.evaluation.offset import estimate_offset
+from csibreath.evaluation.sample import Sample
 from csibreath.jit import working_clock_s
 from csibreath.pipeline.stream import Pipeline
 from csibreath.recording import Packets
 from csibreath.result import Result, Tables
 from csibreath.runner.config import Config
-from csibreath.runner.sources import Item, Work
+from csibreath.runner.sources import Item, Work, name_of_data
 from csibreath.truth import Truth
 
 EXCERPT_S = 180.0
@@ -50,6 +51,10 @@ class Analysed:
     packets: int
     computing_s: float
     spectrogram: Spectrogram | None = None
+
+    @property
+    def case_counts(self) -> dict[str, int]:
+        return {name: len(cases) for name, cases in (self.cases or {}).items()}
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -86,13 +91,19 @@ class Outcome:
 
     @property
     def title(self) -> str:
-        config = self.config
-        if self.work.simulated:
-            where = f"{config.name('scenario')}, simulated on {config.name('hardware')}"
-        else:
-            path = config.values["scenario"]["path"].replace("\\", "/").split("/")
-            where = "/".join(path[-2:]) if path[-1] == "manifest.csv" else path[-1]
-        return f"{config.name('method')} on {where}"
+        return f"{self.config.name('method')} on {name_of_data(self.config)}"
+
+    @property
+    def is_single(self) -> bool:
+        return len(self.recordings) + len(self.work.skipped) == 1
+
+    @property
+    def sample(self) -> Sample:
+        recordings = ((r.item.subject, r.case_counts) for r in self.recordings)
+        return Sample.of(recordings, len(self.work.skipped))
+
+    def describe_sample(self) -> str:
+        return self.sample.describe("room" if self.work.simulated else "recording")
 
     def table(self, name: str) -> pd.DataFrame:
         """``windows``, ``waveforms``, ``events``, ``reasons`` or ``scores``, of all recordings."""

@@ -1,4 +1,4 @@
-"""A run's figures, as PNG."""
+"""A run's figures."""
 
 from collections import defaultdict
 from typing import Any
@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from csibreath.arrays import Floats
 from csibreath.result import waveform_time
-from csibreath.runner.drawing import colour, png, tidy
+from csibreath.runner.drawing import AGREEMENT_AXES, colour, draw_agreement, tidy
 from csibreath.runner.execution import EXCERPT_S, Analysed, Outcome
 from csibreath.runner.spectrogram import draw_spectrogram
 
@@ -24,7 +24,7 @@ _MOST_MARKERS, _MEDIANS = 150, 48  # windows; and the running median spans 10 mi
 Curve = tuple[Floats, Floats]
 
 
-def recording_figure(recording: Analysed) -> bytes:
+def recording_figure(recording: Analysed) -> Figure:
     """The rate over the whole recording, its spectrogram, and the start of each waveform."""
     panels = _waveform_panels(recording)
     above_in = 2.6 + (_SPECTROGRAM_IN + 0.85 if recording.spectrogram else 0)
@@ -52,7 +52,7 @@ def recording_figure(recording: Analysed) -> bytes:
             axes.set_title(f"Chest motion{part}{over}", loc="left", fontsize=10)
         if row == len(panels):
             axes.set_xlabel("time (s)")
-    return png(figure)
+    return figure
 
 
 def _time_unit(recording: Analysed) -> tuple[str, int]:
@@ -162,24 +162,26 @@ def _waveform_panels(recording: Analysed) -> dict[str, tuple[int, list[Curve], l
     return {f"{prefix} {n}": (labels.get(n, n), estimates[n], truths[n]) for n in people}
 
 
-def accuracy_figure(outcome: Outcome) -> bytes | None:
-    """Estimates against the truth, and the share of person-windows within each error."""
+def accuracy_figure(outcome: Outcome) -> Figure | None:
+    """Estimates against the truth, their differences, and the share within each error."""
     scores = outcome.table("scores").dropna(subset="true_bpm")
     answered = scores.dropna(subset="bpm")
     if len(outcome.recordings) < 2 or answered.empty:
         return None
     figure = Figure(figsize=(_WIDTH_IN, 3.6))
-    figure.subplots_adjust(0.07, 0.14, 0.98, 0.95, wspace=0.22)
-    scatter, share = (tidy(axes) for axes in figure.subplots(1, 2))
+    figure.subplots_adjust(0.06, 0.14, 0.98, 0.87, wspace=0.3)
+    scatter, differences, share = (tidy(axes) for axes in figure.subplots(1, 3))
     both = answered[["true_bpm", "bpm"]].to_numpy()
     limits = (both.min() - 1, both.max() + 1)
     scatter.plot(limits, limits, color=_TRUTH, linewidth=0.8)
     scatter.plot(*both.T, "o", markersize=4, alpha=0.5, color=colour(1))
     scatter.set(xlim=limits, ylim=limits, xlabel="true rate (bpm)", ylabel="estimate (bpm)")
+    draw_agreement(differences, both[:, 0], both[:, 1], colour(1))
+    differences.set(xlabel=AGREEMENT_AXES[0], ylabel=AGREEMENT_AXES[1])
     errors = np.sort(np.abs(both[:, 1] - both[:, 0]))
     within = 100 * np.append(np.arange(len(errors) + 1), len(errors)) / len(scores)
     share.step([0, *errors, max(3, errors[-1])], within, where="post", color=colour(1))
     share.set(
         xlim=(0, 3), ylim=(0, 101), xlabel="error (bpm)", ylabel="% of all person-windows within it"
     )
-    return png(figure)
+    return figure

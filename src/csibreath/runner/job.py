@@ -1,27 +1,36 @@
 """One run, from a checked configuration to its files and its record in MLflow."""
 
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from csibreath.errors import ConfigError, IncompatibleError
 from csibreath.runner import terminal
 from csibreath.runner.config import Config
+from csibreath.runner.digest import warnings_of
 from csibreath.runner.execution import Outcome, execute
-from csibreath.runner.outputs import make_folder, write_results
+from csibreath.runner.folder import Output, make_folder
+from csibreath.runner.outputs import RESULT_FILES, write_results
+from csibreath.runner.provenance.identity import job_key
 from csibreath.runner.report import most_drawn, write_report
-from csibreath.runner.sources import Work, gather
+from csibreath.runner.sources import Work, files_read, gather, name_of_data
 from csibreath.runner.tracking import TrackedRun, announce, best_effort, reason_for
 
 
-def run_job(config: Config, folder: Path | None) -> None:
-    """The files are written before MLflow is touched, so a tracking failure loses nothing."""
+def run_job(config: Config, folder: Path | None, reads: Sequence[Path]) -> None:
+    """The files are written before MLflow is touched, so a tracking failure loses nothing.
+
+    ``reads`` are the files that the command has read before it came here.
+    """
     started_s = time.time()
     try:
         with terminal.progress("Reading"):
             work = gather(config)
-        folder = make_folder(folder, config.name("method"))
+        key, reads = job_key(config, work), [*reads, *files_read(config, work)]
+        output = Output(make_folder(folder, config.name("method")), "run", key, reads)
+        output.refuse_inputs(RESULT_FILES)
         outcome = analyse(config, work)
-        files = deliver(outcome, folder)
+        deliver(outcome, output)
     except (ConfigError, IncompatibleError):
         raise  # refused: there was no run
     except (Exception, KeyboardInterrupt) as error:
@@ -29,15 +38,15 @@ def run_job(config: Config, folder: Path | None) -> None:
             killed = isinstance(error, KeyboardInterrupt)
             reason = reason_for(error)
             with best_effort(config.options.tracking.uri, "the failure is not recorded"):
-                name = f"{config.name('method')} on {config.name('scenario')}"
+                name = f"{config.name('method')} on {name_of_data(config)}"
                 TrackedRun(config, name, started_s).fail(reason, "KILLED" if killed else "FAILED")
         raise
 
     if config.options.tracking.enabled:
-        with best_effort(config.options.tracking.uri, f"the results are safe in {folder}"):
+        with best_effort(config.options.tracking.uri, f"the results are safe in {output.path}"):
             with terminal.progress("Logging to MLflow"):
                 run = TrackedRun(config, outcome.title, started_s)
-                run.finish(outcome, folder, files)
+                run.finish(outcome, output)
             announce(run)
 
 
@@ -46,11 +55,12 @@ def analyse(config: Config, work: Work) -> Outcome:
         return execute(config, work, advance, most_drawn(work))
 
 
-def deliver(outcome: Outcome, folder: Path) -> list[Path]:
-    """Write the result files and the report, and show the summary. Returns the files."""
-    files = write_results(folder, outcome)
+def deliver(outcome: Outcome, output: Output) -> None:
+    """Write the result files and the report, and show the summary."""
+    write_results(output, outcome)
     with terminal.progress("Drawing"):
-        report, *figures = write_report(folder, outcome)
+        report = write_report(output, outcome)
     terminal.print_summary(outcome)
+    for warning in warnings_of(outcome):
+        terminal.warn(warning)
     terminal.say(f"\nReport: {report.absolute()}")
-    return [*files, report, *figures]

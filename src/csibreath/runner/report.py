@@ -8,9 +8,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from csibreath import __version__
 from csibreath.faults import describe
-from csibreath.io.files import write
 from csibreath.runner import digest, figures
+from csibreath.runner.drawing import png, vector_files
 from csibreath.runner.execution import Analysed, Outcome
+from csibreath.runner.folder import Output
 from csibreath.runner.sources import Work
 
 _MOST_RECORDINGS, _MOST_TRIALS = 48, 2  # trials of one scene all look alike
@@ -33,39 +34,42 @@ def most_drawn(work: Work, draw: bool = True) -> int:
     return (_MOST_TRIALS if work.simulated else _MOST_RECORDINGS) if draw else 1
 
 
-def write_report(folder: Path, outcome: Outcome, draw: bool = True) -> list[Path]:
-    """The page comes first in the list, then its figures as files."""
-    recordings, simulated = outcome.recordings, outcome.work.simulated
+def write_report(output: Output, outcome: Outcome, draw: bool = True) -> Path:
+    """The page, and its figures as files. Returns the page."""
+    recordings = outcome.recordings
     drawn = recordings[: most_drawn(outcome.work, draw)]
-    sections = [_section(recording, len(recordings) > 1) for recording in drawn]
-    pictures = {f"recording_{n:02}.png": part["figure"] for n, part in enumerate(sections, start=1)}
+    sections, pictures = [], {}
+    for number, recording in enumerate(drawn, start=1):
+        figure, name = figures.recording_figure(recording), f"recording_{number:02}"
+        pictures[f"{name}.png"] = png(figure)
+        if draw and number == 1:
+            pictures |= vector_files(name, figure)
+        sections.append(_section(recording, pictures[f"{name}.png"], len(recordings) > 1))
     if accuracy := figures.accuracy_figure(outcome) if draw else None:
-        pictures["accuracy.png"] = accuracy
+        pictures |= {"accuracy.png": png(accuracy)} | vector_files("accuracy", accuracy)
     minutes = sum(recording.item.duration_s for recording in recordings) / 60
     length = f"{minutes / 60:,.1f} hours" if minutes > 120 else f"{minutes:.1f} minutes"
     page = render(
         "report.html",
         title=outcome.title,
-        subtitle=f"{length} of {'simulated' if simulated else 'recorded'} CSI in "
-        f"{outcome.config.window_s:g} s windows",
-        metrics=digest.metric_rows(outcome.metrics),
+        subtitle=f"{length} of {outcome.work.data_in_words} CSI in "
+        f"{outcome.config.window_s:g} s windows; {outcome.describe_sample()}",
+        metrics=digest.metric_rows(outcome),
         left_out=digest.left_out(outcome.metrics),
-        overview=digest.recording_rows(outcome) if len(recordings) > 1 else None,
+        overview=None if outcome.is_single else digest.recording_rows(outcome),
+        groups=digest.group_rows(outcome),
         reasons=digest.reason_rows(outcome.table("reasons")),
-        accuracy=accuracy,
+        accuracy=pictures.get("accuracy.png"),
         sections=sections,
         undrawn=len(recordings) - len(drawn),
         notes=digest.input_notes(outcome),
-        config=(folder / "config.yaml").read_text(encoding="utf-8"),
+        config=(output.path / "config.yaml").read_text(encoding="utf-8"),
     )
-    report = write(folder / "report.html", page)
-    for earlier in ("recording_[0-9][0-9].png", "accuracy.png"):  # of a run into the same folder
-        for path in (folder / "figures").glob(earlier):
-            path.unlink()
-    return [report, *(write(folder / "figures" / name, data) for name, data in pictures.items())]
+    contents = {"report.html": page} | {f"figures/{name}": data for name, data in pictures.items()}
+    return output.write(contents)[0]
 
 
-def _section(recording: Analysed, one_of_many: bool) -> dict[str, Any]:
+def _section(recording: Analysed, figure: bytes, one_of_many: bool) -> dict[str, Any]:
     notes = [
         f"{key}: {text}" for key, text in recording.item.about.get("notes", {}).items() if text
     ]
@@ -82,5 +86,4 @@ def _section(recording: Analysed, one_of_many: bool) -> dict[str, Any]:
             tables.append((heading, grid(recording)))
     if len(recording.result.windows) > _MOST_ROWS and len(recording.result.reasons):
         tables.append(("Windows without a rate", digest.reason_rows(recording.result.reasons)))
-    figure = figures.recording_figure(recording)
     return {"name": recording.item.name, "figure": figure, "notes": notes, "tables": tables}

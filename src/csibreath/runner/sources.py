@@ -1,16 +1,20 @@
 """What a scenario gives to work on: streams, each with its truth and its number of people."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 from csibreath.errors import ConfigError, IncompatibleError, InputError
+from csibreath.evaluation.sample import require_columns
 from csibreath.evaluation.truths import load_truth
 from csibreath.io.capture import KEEP_BYTES, Capture
 from csibreath.io.files import blamed_on, sha256
+from csibreath.io.guard import original_name
+from csibreath.io.simulated import is_simulated
 from csibreath.io.truth.manifest import (
     MANIFEST_NAME,
     Entry,
@@ -23,6 +27,7 @@ from csibreath.methods.catalogue import require_fit
 from csibreath.pipeline.stream import require_length
 from csibreath.recording import Radio, Stream
 from csibreath.runner.config import Config, Live, Recorded, Source
+from csibreath.runner.folder import is_ours
 from csibreath.simulation.scene import Scene
 from csibreath.simulation.stream import start_trial
 from csibreath.truth import Person, Truth
@@ -43,7 +48,10 @@ class Item:
 
 @dataclass
 class Work:
-    """``digests`` maps each input file to its SHA-256; ``skipped`` maps a file to the reason."""
+    """``digests`` maps each input file to its SHA-256; ``skipped`` maps a file to the reason.
+
+    ``simulated`` is for rooms that are made up as they run. A file may be simulated too: `data`.
+    """
 
     simulated: bool
     items: list[Item] = field(default_factory=list)
@@ -53,6 +61,19 @@ class Work:
     def note_input(self, path: Path) -> None:
         self.digests[str(path.absolute())] = sha256(path)
 
+    @property
+    def data(self) -> Literal["simulated", "recorded", "mixed"]:
+        kinds = {self.simulated or item.about.get("simulated", False) for item in self.items}
+        return "mixed" if len(kinds) > 1 else "simulated" if True in kinds else "recorded"
+
+    @property
+    def data_in_words(self) -> str:
+        return "simulated and recorded" if self.data == "mixed" else self.data
+
+
+class _Unusable(InputError):
+    """A capture that gives no window. The rest of its data set can do without it."""
+
 
 def gather(config: Config) -> Work:
     """Look at every input first, so that a bad one is refused before any work."""
@@ -60,7 +81,41 @@ def gather(config: Config) -> Work:
         return _simulated(config, config.scenario)
     if isinstance(config.scenario, Live):
         raise ConfigError("a live stream passes once: run it alone, then sweep over what it saved")
-    return _recorded(config, config.scenario)
+    work = _recorded(config, config.scenario)
+    require_columns(config.options.campaign.columns, (item.about["notes"] for item in work.items))
+    return work
+
+
+def files_read(config: Config, work: Work) -> list[Path]:
+    return [Path(path) for path in (*work.digests, *config.dependencies.digests)]
+
+
+def name_of_data(config: Config) -> str:
+    if isinstance(config.scenario, Scene):
+        return f"{config.name('scenario')}, simulated on {config.name('hardware')}"
+    path = config.values["scenario"]["path"].replace("\\", "/").split("/")
+    return str("/".join(path[-2:]) if path[-1] == MANIFEST_NAME else path[-1])
+
+
+def list_captures(folder: Path) -> list[Entry]:
+    """Our own results and backups in the folder are no captures."""
+    return [
+        entry
+        for entry in list_folder(folder)
+        if original_name(entry.name) == entry.name
+        and entry.path.name != "multirun.yaml"  # a sweep's, which is recorded only at its end
+        and not is_ours(entry.path)
+    ]
+
+
+def list_entries(config: Config, scenario: Recorded) -> tuple[Path | None, list[Entry]]:
+    """The manifest, if there is one, and the captures. None of them is opened."""
+    path = Path(scenario.path)
+    if scenario.kind == "recording":
+        return None, [_entry(path, config.options.truth)]
+    if scenario.labels is None and (path / MANIFEST_NAME).is_file():
+        path /= MANIFEST_NAME
+    return (None, list_captures(path)) if path.is_dir() else (path, read_manifest(path))
 
 
 def persons_for(
@@ -103,25 +158,21 @@ def _simulated(config: Config, scene: Scene) -> Work:
 
 def _recorded(config: Config, scenario: Recorded) -> Work:
     path, work = Path(scenario.path), Work(simulated=False)
+    manifest, entries = list_entries(config, scenario)
     if scenario.kind == "recording":
-        _add(work, config, _entry(path, config.options.truth), KEEP_BYTES)
+        _add(work, config, entries[0], KEEP_BYTES)
         return work
-    if scenario.labels is None and (path / MANIFEST_NAME).is_file():
-        path /= MANIFEST_NAME
-    if not path.is_dir():
-        entries = read_manifest(path)
-        work.note_input(path)
-        for entry in entries:
-            _add(work, config, entry, KEEP_BYTES / len(entries))
-        return work
-
-    # A folder holds notes and false starts too. They are listed, and do not stop the rest.
-    entries, problems = list_folder(path), []
+    if manifest is not None:
+        work.note_input(manifest)
+    # A folder holds notes and false starts too. In a manifest, a bad truth is the user's to mend,
+    # and a method that cannot take every capture must not be scored on the rest.
+    passed_over = (_Unusable,) if manifest else (InputError, IncompatibleError)
+    pattern, problems = None if manifest else scenario.labels, []
     for entry in entries:
         try:
-            labelled = entry if scenario.labels is None else label_by_name(entry, scenario.labels)
+            labelled = entry if pattern is None else label_by_name(entry, pattern)
             _add(work, config, labelled, KEEP_BYTES / len(entries))
-        except (InputError, IncompatibleError) as error:
+        except passed_over as error:
             work.skipped[entry.name] = str(error).removeprefix(f"{entry.path}: ")
             problems.append(error)
     if not work.items:
@@ -148,6 +199,10 @@ def _entry(path: Path, truth: float | list[float] | str | list[str] | None) -> E
     return Entry(path.name, path, tuple(one for one in listed if not isinstance(one, str)), files)
 
 
+def truth_files(config: Config) -> tuple[Path, ...]:
+    return _entry(Path(), config.options.truth).truth
+
+
 def count_labels(config: Config, scenario: Live) -> int | None:
     """The people in a live run's truth. Reading it now refuses a bad one before any work."""
     truth = _truth(config, _entry(Path(), config.options.truth), scenario)
@@ -170,13 +225,22 @@ def _truth(
     return None if entry.rates_bpm is None else tuple(map(Person.steady, entry.rates_bpm))
 
 
+@contextmanager
+def _or_unusable() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise _Unusable(str(error)) from None
+
+
 def _add(work: Work, config: Config, entry: Entry, keep_bytes: float) -> None:
     scenario = Recorded.check(dict(config.scenario) | entry.truth_options, entry.name)
-    capture = Capture(entry.path, config.hardware, keep_bytes)
+    with _or_unusable():
+        capture = Capture(entry.path, config.hardware, keep_bytes)
     truth = _truth(config, entry, scenario, capture)
     labels = None if truth is None else len(truth)
     persons = persons_for(config, capture.radio, str(entry.path), entry.persons, labels)
-    with blamed_on(entry.path):
+    with _or_unusable(), blamed_on(entry.path):
         require_length(capture.duration_s, config.window_s)
     for path in (entry.path, *entry.truth):
         work.note_input(path)
@@ -184,6 +248,7 @@ def _add(work: Work, config: Config, entry: Entry, keep_bytes: float) -> None:
         "path": str(entry.path.absolute()),
         "format": capture.format.name,
         "layout": capture.layout,
+        "simulated": is_simulated(capture),
         "assumed_packet_rate_hz": capture.selection.assumed_rate_hz,
         "notes": entry.notes,
     }

@@ -13,6 +13,7 @@ from urllib.request import url2pathname
 from filelock import FileLock
 
 from csibreath.errors import CsibreathError
+from csibreath.runner.passwords import conceal, reveal, scrub_quoted
 from csibreath.runner.upkeep import follow_move
 
 if TYPE_CHECKING:
@@ -34,7 +35,10 @@ QUIET_ENVIRONMENT = {
 
 @dataclass(frozen=True)
 class Store:
-    """``database`` is set for an SQLite store, whose artifacts lie beside it."""
+    """``database`` is set for an SQLite store, whose artifacts lie beside it.
+
+    ``uri`` holds no password, so a store can be shown, and sent to a worker through a file.
+    """
 
     uri: str
     database: Path | None
@@ -48,16 +52,12 @@ class Store:
         if uri.startswith("file:"):
             uri = url2pathname(urlsplit(uri).path)
         elif "://" in uri or uri == "databricks":
-            return Store(uri, None)
+            return Store(conceal(uri), None)
         database = Path(uri).absolute() / "mlflow.db"
         return Store(_sqlite_uri(database), database)
 
     def __str__(self) -> str:
-        """Without the password that a URI may hold."""
-        if self.database is not None:
-            return str(self.database.parent)
-        parts = urlsplit(self.uri)
-        return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
+        return self.uri if self.database is None else str(self.database.parent)
 
     def _lock(self) -> AbstractContextManager[object]:
         """Processes that create the database or an experiment at once would collide."""
@@ -74,7 +74,7 @@ class Store:
         for name in ("mlflow", "alembic", "urllib3"):
             logging.getLogger(name).setLevel(logging.ERROR)
         with self._lock():
-            client = MlflowClient(self.uri)
+            client = MlflowClient(reveal(self.uri))
             if self.database is not None:
                 follow_move(self.database)
         return client
@@ -96,8 +96,12 @@ class Store:
                 f"{self}: the store does not open ({cause}): check --uri"
             ) from None
 
-    def first_line(self, error: Exception) -> str:
-        return str(error).replace(self.uri, str(self)).strip().partition("\n")[0][:200]
+    def first_line(self, error: BaseException) -> str:
+        if "Invalid Host header" in str(error):
+            host = urlsplit(self.uri).netloc
+            return f"the server refuses its name with 403: start it with --allowed-hosts {host}"
+        text = scrub_quoted(str(error), self.uri).replace(self.uri, str(self))
+        return text.strip().partition("\n")[0][:200]
 
     def runs(self, experiment_ids: list[str], query: str = "") -> list["Run"]:
         """All of them, however many pages they fill."""

@@ -12,6 +12,7 @@ from rich.table import Table
 from csibreath.recording import Packets
 from csibreath.runner import digest
 from csibreath.runner.execution import Outcome
+from csibreath.runner.passwords import scrub
 
 _MOST_WINDOW_ROWS = 40
 
@@ -24,11 +25,11 @@ def console(stderr: bool = False) -> Console:
 
 
 def say(text: str) -> None:
-    console().print(text)
+    console().print(scrub(text))
 
 
 def warn(text: str) -> None:
-    console(stderr=True).print(f"warning: {text}", style="yellow")
+    console(stderr=True).print(f"warning: {scrub(text)}", style="yellow")
 
 
 @contextmanager
@@ -64,15 +65,18 @@ def print_grid(grid: digest.Grid) -> None:
 
 def print_summary(outcome: Outcome) -> None:
     screen = console()
-    screen.print(f"{outcome.title}, {outcome.config.window_s:g} s windows\n", style="bold")
+    data = "" if outcome.work.simulated else f" of {outcome.work.data_in_words} CSI"
+    screen.print(f"{outcome.title}, {outcome.config.window_s:g} s windows{data}", style="bold")
+    screen.print(f"{outcome.describe_sample()}\n")
     first = outcome.recordings[0]
-    if len(outcome.recordings) == 1 and len(first.result.windows) <= _MOST_WINDOW_ROWS:
+    if outcome.is_single and len(first.result.windows) <= _MOST_WINDOW_ROWS:
         print_grid(digest.window_rows(first))
     else:
         print_grid(digest.recording_rows(outcome))
         if len(reasons := outcome.table("reasons")):
             print_grid(digest.reason_rows(reasons))
-    print_grid(digest.metric_rows(outcome.metrics))
+    for grid in (*digest.group_rows(outcome), digest.metric_rows(outcome)):
+        print_grid(grid)
     for line in digest.left_out(outcome.metrics):
         screen.print(line, style="dim")
     if len(kinds := outcome.table("events")["kind"].value_counts()):

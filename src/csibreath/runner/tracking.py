@@ -4,21 +4,37 @@ import hashlib
 import json
 import re
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from importlib.util import decode_source
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from csibreath import __version__
 from csibreath.errors import CsibreathError
+from csibreath.evaluation.sample import Sample
 from csibreath.runner import terminal
 from csibreath.runner.config import Config
 from csibreath.runner.execution import Outcome
+from csibreath.runner.folder import Output
 from csibreath.runner.outputs import FORMAT_VERSION
+from csibreath.runner.passwords import scrub
+from csibreath.runner.provenance.dependencies import fingerprint, map_texts
+from csibreath.runner.provenance.git import git_tags
+from csibreath.runner.provenance.identity import code_digest
+from csibreath.runner.sources import Work, name_of_data
 from csibreath.runner.store import Store, runs_link
 from csibreath.runner.upkeep import PROCESS_TAG, this_process
 
+if TYPE_CHECKING:
+    from mlflow.entities import DatasetInput
+
+METHOD_TAG = "csibreath.method"
+"""A digest of the method's code, ours and the user's, and of the files that its parameters name."""
+CODE_FOLDER = "code"
 _LONGEST_VALUE = 6000
+_DIGEST_LETTERS = 32  # MLflow keeps 36 at most
+Point = tuple[str, float, int]
 
 
 def usual_tags() -> dict[str, str]:
@@ -36,13 +52,15 @@ class TrackedRun:
     def __init__(
         self, config: Config, name: str, started_s: float, tags: Mapping[str, str] | None = None
     ) -> None:
-        tracking = config.options.tracking
+        self._config, tracking = config, config.options.tracking
         self.store = Store.at(tracking.uri)
         self._client = self.store.connect()
         self.experiment_id = self.store.experiment(self._client, tracking.experiment)
         tags = {
             **{group: config.name(group) for group in ("method", "hardware", "scenario")},
             "data": "simulated" if config.scenario.kind == "simulated" else "recorded",
+            METHOD_TAG: fingerprint(config.dependencies.key, code_digest()),
+            **git_tags(config.dependencies.code),
             **usual_tags(),
             **(tags or {}),
         }
@@ -54,7 +72,7 @@ class TrackedRun:
 
     def log(
         self,
-        metrics: list[tuple[str, float, int]] | None = None,
+        metrics: list[Point] | None = None,
         params: Mapping[str, str] | None = None,
         tags: Mapping[str, str] | None = None,
     ) -> None:
@@ -68,19 +86,28 @@ class TrackedRun:
             [RunTag(key, value[:_LONGEST_VALUE]) for key, value in (tags or {}).items()],
         )
 
-    def finish(self, outcome: Outcome, folder: Path, files: list[Path]) -> None:
+    def finish(self, outcome: Outcome, output: Output) -> None:
         metrics = [(name, value, 0) for name, value in outcome.metrics.values.items()]
-        tags = {"output": str(folder.absolute())}
-        if digests := list(outcome.work.digests.values()):
-            joined = hashlib.sha256("".join(digests).encode()).hexdigest()
-            tags["input_sha256"] = digests[0] if len(digests) == 1 else joined
+        self.log_results([*metrics, *_series(outcome)], outcome.work, outcome.sample, output)
+
+    def log_results(self, metrics: list[Point], work: Work, sample: Sample, output: Output) -> None:
+        """Everything that a finished run has. It ends the run."""
+        folder = output.path
+        tags = {"output": str(folder.absolute()), "data": work.data}
+        tags["n"] = sample.describe("room" if work.simulated else "recording").removeprefix("n = ")
+        if work.digests:
+            tags["input_sha256"] = _joined(work.digests.values())
         try:
-            self.log([*metrics, *_series(outcome)], tags=tags)
-            for path in files:
-                within = path.parent.relative_to(folder).as_posix()
-                self._client.log_artifact(self.id, str(path), None if within == "." else within)
+            self.log(metrics, tags=tags)
+            self._client.log_inputs(self.id, list(_inputs(self._config, work)))
+            for path in output.files:
+                self._client.log_artifact(self.id, str(path), output.folder_of(path))
+            for name, source in self._config.dependencies.code.sources.items():
+                if name.endswith(".py"):
+                    self._client.log_text(self.id, decode_source(source), f"{CODE_FOLDER}/{name}")
         except BaseException as error:
-            self.fail(f"logging stopped; the result files are in {folder}: {error!r}")
+            cause = self.store.first_line(error) or type(error).__name__
+            self.fail(f"logging stopped; the result files are in {folder}: {cause}")
             raise
         self._client.set_terminated(self.id)
 
@@ -100,7 +127,37 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield name, value if isinstance(value, str) else json.dumps(value)
 
 
-def _series(outcome: Outcome) -> Iterator[tuple[str, float, int]]:
+def _joined(digests: Iterable[str]) -> str:
+    listed = list(digests)
+    return listed[0] if len(listed) == 1 else hashlib.sha256("".join(listed).encode()).hexdigest()
+
+
+def _inputs(config: Config, work: Work) -> Iterator["DatasetInput"]:
+    """The data as one input, and each file that a parameter of the method names as another."""
+    from mlflow.entities import Dataset, DatasetInput, InputTag
+
+    def described(name: str, digest: str, place: str | None, context: str) -> DatasetInput:
+        kind, source = ("local", json.dumps({"uri": place})) if place else ("code", '{"tags": {}}')
+        dataset = Dataset(name, digest[:_DIGEST_LETTERS], kind, source)
+        return DatasetInput(dataset, [InputTag("mlflow.data.context", context)])
+
+    name = name_of_data(config)
+    if work.simulated:
+        room = {key: config.values[key] for key in ("scenario", "hardware", "seed")}
+        room = map_texts(room, lambda text: work.digests.get(text, text))
+        yield described(name, fingerprint(room, code_digest()), None, "evaluation")
+    else:
+        place = config.values["scenario"]["path"]
+        digest = _joined(work.digests.values())
+        # A live run's configuration names its address, and its data is the saved stream.
+        is_live = config.scenario.kind == "live"
+        place = next(iter(work.digests)) if is_live else place
+        yield described(work.items[0].name if is_live else name, digest, place, "evaluation")
+    for place, digest in config.dependencies.files.items():
+        yield described(Path(place).name, digest, place, "method")
+
+
+def _series(outcome: Outcome) -> Iterator[Point]:
     """Each person's rate, and true rate, with the window's number in the run as the step."""
     first = 0
     for recording in outcome.recordings:
@@ -123,7 +180,7 @@ def announce(run: TrackedRun) -> None:
 
 
 def reason_for(error: BaseException) -> str:
-    return str(error) if isinstance(error, CsibreathError) else repr(error)
+    return scrub(str(error) if isinstance(error, CsibreathError) else repr(error))
 
 
 def where_to_look(store: Store, experiment_id: str) -> str:

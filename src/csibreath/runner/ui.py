@@ -13,12 +13,13 @@ from pathlib import Path
 
 from csibreath.errors import CsibreathError
 from csibreath.runner.interrupts import terminate_as_interrupt
+from csibreath.runner.passwords import reveal, scrub_quoted
 from csibreath.runner.store import QUIET_ENVIRONMENT, Store, runs_link
 from csibreath.runner.upkeep import close_abandoned
 
 _HOST = "127.0.0.1"
 _USUAL_PORTS = range(5000, 5100)
-_START_TIMEOUT_S = 120
+_START_TIMEOUT_S = 600
 
 
 def serve(uri: str | None, port: int | None) -> None:
@@ -34,10 +35,11 @@ def serve(uri: str | None, port: int | None) -> None:
     with terminate_as_interrupt(), tempfile.TemporaryFile() as log, suppress(KeyboardInterrupt):
         server = subprocess.Popen(
             [
-                *(sys.executable, "-m", "mlflow", "server", "--backend-store-uri", store.uri),
+                *(sys.executable, "-m", "mlflow", "server"),
                 *("--host", _HOST, "--port", str(port), "--workers", "1", "--no-serve-artifacts"),
             ],
-            env=server_environment(),
+            # Not as an argument, which every user of the machine could list with its password.
+            env=server_environment() | {"MLFLOW_BACKEND_STORE_URI": reveal(store.uri)},
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
@@ -50,6 +52,7 @@ def serve(uri: str | None, port: int | None) -> None:
                 server.wait()
             log.seek(0)
             last = (log.read().decode(errors="replace").strip().splitlines() or ["no message"])[-1]
+            last = scrub_quoted(last, store.uri)
             raise CsibreathError(f"MLflow's server stopped ({last}): try again, or another --port")
         finally:
             stop(server)

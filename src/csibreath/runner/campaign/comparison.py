@@ -1,26 +1,39 @@
 """``csibreath report``: tracked runs side by side, from MLflow alone."""
 
+import re
+from collections.abc import Sequence
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
 from csibreath.errors import CsibreathError
-from csibreath.io.files import write
+from csibreath.evaluation.sample import require_columns
 from csibreath.runner import terminal
 from csibreath.runner.campaign import charts, tables
-from csibreath.runner.campaign.results import Scored, load_results
-from csibreath.runner.outputs import make_folder
+from csibreath.runner.campaign.boards import Board, boards
+from csibreath.runner.campaign.results import Results, load_results
+from csibreath.runner.drawing import vector_files
+from csibreath.runner.folder import Output, make_folder
+from csibreath.runner.provenance.dependencies import fingerprint
 from csibreath.runner.report import render
 from csibreath.runner.store import Store
 from csibreath.runner.upkeep import close_abandoned
 from csibreath.shipped import suggest
 
+FILES = ("comparison.*", "breakdown.csv", "figures/comparison_*")
+"""Patterns for all that a comparison writes."""
+
 _METHOD = (
-    "Detected is the share of all breathing person-windows within 0.5 bpm; no answer is a miss. "
-    "Brackets hold 95% bootstrap intervals over subjects, recordings or simulated scenes, where "
-    "there are three or more. The difference from the best is paired by those units."
+    "A breathing person-window without a rate is not within 0.5 bpm; the errors are those of the "
+    "person-windows that got one. Brackets hold 95% intervals over the n independent units, where "
+    "there are enough; a cell that rests on fewer units gives its own n. The mean error's interval "
+    "cannot allow for a kind of subject that is not among them, so under ten units prefer the "
+    "shares. The difference from the best method is paired by unit, and its t test is corrected "
+    "for all pairs of methods in the table."
 )
 
 
-def report(experiment: str, uri: str | None, output: Path | None) -> None:
+def report(experiment: str, uri: str | None, folder: Path | None, columns: Sequence[str]) -> None:
     store = Store.at(uri)
     with store.opened() as client:
         ids = {found.name: found.experiment_id for found in client.search_experiments()}
@@ -30,32 +43,74 @@ def report(experiment: str, uri: str | None, output: Path | None) -> None:
             )
         close_abandoned(client)
         results = load_results(store, store.runs([ids[experiment]]))
-    if not results:
+    for note in results.notes:
+        terminal.warn(note)
+    if not results.scored:
         raise CsibreathError(f"{experiment} has no finished run with a truth: score one first")
-    for board in tables.boards(results):
-        terminal.say(board.title)
-        terminal.print_grid(board.grid())
-    page, *_ = write_all(make_folder(output, f"{experiment}_report"), experiment, results)
+    require_columns(columns, (piece.labels for one in results.scored for piece in one.pieces))
+    key = fingerprint(experiment, str(store), columns)
+    output = Output(make_folder(folder, f"{experiment}_report"), "report", key)
+    page = write_all(output, experiment, results, columns, show=True)
+    output.drop_leftovers()
     terminal.say(f"Comparison: {page.absolute()}, and as .md, .csv and .tex")
 
 
-def write_all(folder: Path, title: str, results: list[Scored]) -> list[Path]:
-    """The page comes first in the list."""
-    boards = tables.boards(results)
-    papers = dict.fromkeys(line for scored in results for line in scored.paper)
-    notes = [_METHOD, *(f"Published, on people in other rooms: {line}" for line in papers)]
-    variants = sorted({str(scored.variant) for scored in results})
+def write_all(
+    output: Output, title: str, results: Results, columns: Sequence[str], show: bool = False
+) -> Path:
+    """Returns the page. It and ``breakdown.csv`` have results by subject without being asked."""
+    found, figures = boards(results.scored), _Figures()
+    papers = dict.fromkeys(line for scored in results.scored for line in scored.paper)
+    notes = [
+        _METHOD,
+        *results.notes,
+        *(f"Published, on people in other rooms: {p}" for p in papers),
+    ]
+    variants = sorted({str(scored.variant) for scored in results.scored})
+    curves = {name: figures.add(name, chart) for name, chart in charts.curves(found).items()}
+    printed, sections, grouped = [], [], []
+    for board in found:
+        by = {
+            name: rows for name in dict.fromkeys([*columns, "subject"]) if (rows := board.by(name))
+        }
+        breakdowns = {name: tables.breakdown(board, name, rows) for name, rows in by.items()}
+        grouped += [
+            (board, row, {"by": name, "group": row.group}) for name in by for row in by[name]
+        ]
+        main = tables.leaderboard(board)
+        printed += [*main, *(breakdowns[name] for name in columns if name in by)]
+        sections.append((main, figures.of_board(board, variants), breakdowns))
+    for table in printed if show else ():
+        terminal.say("\n".join([table.title, *table.notes]))
+        terminal.print_grid(table.grid)
+
     page = render(
-        "comparison.html",
-        title=title,
-        notes=notes,
-        curves=charts.curves(boards),
-        boards=[(b.title, b.grid(), charts.error_distribution(b, variants)) for b in boards],
+        "comparison.html", title=title, notes=notes, curves=curves, boards=sections, asked=columns
     )
-    contents = {
-        "html": page,
-        "md": tables.as_markdown(title, notes, boards).encode(),
-        "csv": tables.as_csv(boards).encode(),
-        "tex": tables.as_latex(notes, boards).encode(),
-    }
-    return [write(folder / f"comparison.{suffix}", data) for suffix, data in contents.items()]
+    texts = {
+        "comparison.md": tables.as_markdown(title, notes, printed),
+        "comparison.csv": tables.as_csv((board, row, {}) for board in found for row in board.rows),
+        "comparison.tex": tables.as_latex(notes, printed),
+    } | ({"breakdown.csv": tables.as_csv(grouped)} if grouped else {})
+    contents = {name: text.encode(errors="replace") for name, text in texts.items()}
+    return output.write({"comparison.html": page} | contents | figures.files)[0]
+
+
+class _Figures:
+    """Each one as SVG, which the page shows, and as PDF."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, bytes] = {}
+
+    def add(self, title: str, figure: Figure) -> bytes:
+        words = "_".join(re.findall(r"[A-Za-z0-9]+", title))[:80]
+        name = f"figures/comparison_{len(self.files) // 2 + 1:02}_{words}"
+        self.files |= vector_files(name, figure)
+        return self.files[f"{name}.svg"]
+
+    def of_board(self, board: Board, variants: list[str]) -> dict[str, bytes]:
+        drawn = {
+            "errors": charts.error_distribution(board, variants),
+            "Bland-Altman": charts.agreement(board, variants),
+        }
+        return {kind: self.add(f"{kind} {board.name}", one) for kind, one in drawn.items() if one}

@@ -1,6 +1,7 @@
 """One job of a sweep. It may run in another process, or on another machine."""
 
 import json
+import re
 import time
 import traceback
 from dataclasses import asdict, dataclass, field
@@ -11,14 +12,22 @@ from omegaconf import DictConfig
 
 from csibreath.errors import CsibreathError, IncompatibleError
 from csibreath.io.files import write
-from csibreath.runner.campaign.identity import job_key
-from csibreath.runner.campaign.ledger import JOB_TAG, PARENT_TAG, ROLE_TAG, Parent
+from csibreath.runner.campaign.ledger import JOB_TAG, PARENT_TAG, REUSED_TAG, ROLE_TAG, Parent
+from csibreath.runner.campaign.reuse import Earlier, find_earlier
 from csibreath.runner.config import Config, check
-from csibreath.runner.execution import execute
-from csibreath.runner.outputs import make_folder, write_results
+from csibreath.runner.digest import warnings_of
+from csibreath.runner.execution import Outcome, execute
+from csibreath.runner.folder import Output, make_folder
+from csibreath.runner.outputs import RESULT_FILES, write_results
+from csibreath.runner.passwords import scrub
+from csibreath.runner.provenance.identity import job_key
+from csibreath.runner.provenance.saved import as_yaml
 from csibreath.runner.report import most_drawn, write_report
-from csibreath.runner.sources import gather
+from csibreath.runner.sources import Work, files_read, gather, name_of_data
 from csibreath.runner.tracking import TrackedRun, best_effort, reason_for
+
+# A run's name gives these in words.
+_NAMED = ("method=", "scenario=", "hardware=", "scenario.path=")
 
 
 @dataclass
@@ -32,58 +41,115 @@ class Record:
     reason: str = ""
     run_id: str | None = None
     metrics: dict[str, float] = field(default_factory=dict)
+    sample: dict[str, int] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
 
     def save(self, folder: Path) -> None:
-        write(folder / f"{self.number}.json", json.dumps(asdict(self)).encode())
+        write(folder / f"{self.number}.json", json.dumps(asdict(self)).encode(), replace=True)
 
     @staticmethod
     def load(path: Path) -> "Record":
         return Record(**json.loads(path.read_bytes()))
 
 
-def run_member(
-    composed: DictConfig, record: Record, folder: Path, parent: Parent | None, role: str | None
-) -> None:
-    """Fill in ``record``. Whatever goes wrong stays within the job."""
-    started_s, config, work, outcome, files = time.time(), None, None, None, []
-    try:
-        config = check(composed)
-        record.notices = config.notices
-        work = gather(config)
-        if _reuse(config, parent, job_key(config, work), record):
+@dataclass
+class Job:
+    """`run` fills in ``record``. Whatever goes wrong stays within the job."""
+
+    record: Record
+    folder: Path
+    parent: Parent | None
+    role: Literal["search", "held out"] | None
+    _started_s: float = field(default_factory=time.time)
+
+    def run(self, composed: DictConfig) -> None:
+        record, config, key = self.record, None, ""
+        composed.output = None  # or its saved configuration would write into the sweep's folder
+        try:
+            config = check(composed)
+            record.notices, key = config.notices, job_key(config, None)
+            work = gather(config)
+            key = job_key(config, work)
+            self._get_results(config, work, key)
             return
-        make_folder(folder, "")
-        outcome = execute(config, work, lambda _: None, most_drawn(work, draw=False))
-        files = write_results(folder, outcome)
-        files += write_report(folder, outcome, draw=False)
-        record.status, record.metrics = "done", outcome.metrics.values
-    except IncompatibleError as error:
-        record.status, record.reason, role = "skipped", str(error), "skipped"
-    except Exception as error:
-        record.reason = reason_for(error)
-        if not isinstance(error, CsibreathError):
-            write(folder / "traceback.txt", traceback.format_exc().encode())
-            record.reason += f" (see {folder / 'traceback.txt'})"
-    if config is None or parent is None:
-        return
-    key = job_key(config, work)
-    with best_effort(config.options.tracking.uri, f"job {record.name} is only in {folder}"):
-        if record.status == "skipped" and (earlier := parent.finished(key)):
-            record.run_id = earlier.info.run_id
-            return
-        tags = {PARENT_TAG: parent.id, JOB_TAG: key} | ({ROLE_TAG: role} if role else {})
-        run = TrackedRun(config, record.name, started_s, tags)
-        if outcome is not None and record.status == "done":
-            run.finish(outcome, folder, files)
+        except IncompatibleError as error:
+            record.status, record.reason = "skipped", str(error)
+        except Exception as error:
+            record.status, record.reason = "failed", reason_for(error)
+            if not isinstance(error, CsibreathError):
+                trace = {"traceback.txt": scrub(traceback.format_exc()).encode(errors="replace")}
+                [path] = Output(self.folder, "failure", key).write(trace)
+                record.reason += f" (see {path})"
+        if config is not None:
+            self._log_without_results(config, key)
+
+    def _get_results(self, config: Config, work: Work, key: str) -> None:
+        record, uri, earlier = self.record, config.options.tracking.uri, None
+        output = Output(make_folder(self.folder, ""), "run", key, files_read(config, work))
+        output.refuse_inputs(RESULT_FILES)
+        if self.parent is not None and config.options.campaign.reuse:
+            with best_effort(uri, f"job {record.name} runs anew"):
+                earlier = find_earlier(self.parent, key)
+        result: Earlier | Outcome
+        if earlier is not None:
+            output.write(earlier.files | {"config.yaml": as_yaml(config, self.folder, work)})
+            result, record.status, record.metrics = earlier, "reused", earlier.metrics
         else:
-            run.fail(record.reason, "FINISHED" if record.status == "skipped" else "FAILED")
-        record.run_id = run.id
+            result = execute(config, work, lambda _: None, most_drawn(work, draw=False))
+            write_results(output, result)
+            write_report(output, result, draw=False)
+            record.status, record.metrics = "done", result.metrics.values
+            record.notices += warnings_of(result)
+        record.sample = result.sample._asdict()
+        record.notices += [f"skipped {name}: {reason}" for name, reason in work.skipped.items()]
+        if self.parent is not None:
+            with best_effort(uri, f"job {record.name} is only in {self.folder}"):
+                record.run_id = self._log(config, work, result, output)
+
+    def _log(self, config: Config, work: Work, result: Earlier | Outcome, output: Output) -> str:
+        tags = self._tags(output.key, "search" if self.role == "search" else None)
+        if isinstance(result, Outcome):
+            run = TrackedRun(config, self._name(config), self._started_s, tags)
+            run.finish(result, output)
+            return run.id
+        if self._is_own(result.run.data.tags, tags):
+            return str(result.run.info.run_id)
+        # The other sweep keeps its run, and this one gets a copy, so that each is whole.
+        tags[REUSED_TAG] = result.run.data.tags.get(REUSED_TAG, result.run.info.run_id)
+        run = TrackedRun(config, self._name(config), self._started_s, tags)
+        run.log_results(result.points(run.store), work, result.sample, output)
+        return run.id
+
+    def _log_without_results(self, config: Config, key: str) -> None:
+        record, is_skipped = self.record, self.record.status == "skipped"
+        if self.parent is None:
+            return
+        tags = self._tags(key, "skipped" if is_skipped else None)
+        with best_effort(config.options.tracking.uri, f"job {record.name} is not recorded"):
+            for earlier in self.parent.finished(key) if is_skipped else ():
+                if self._is_own(earlier.data.tags, tags):
+                    record.run_id = earlier.info.run_id
+                    return
+            run = TrackedRun(config, self._name(config), self._started_s, tags)
+            run.fail(record.reason, "FINISHED" if is_skipped else "FAILED")
+            record.run_id = run.id
+
+    def _tags(self, key: str, role: str | None) -> dict[str, str]:
+        assert self.parent is not None
+        return {PARENT_TAG: self.parent.id, JOB_TAG: key} | ({ROLE_TAG: role} if role else {})
+
+    @staticmethod
+    def _is_own(found: dict[str, str], wanted: dict[str, str]) -> bool:
+        return all(found.get(tag) == wanted.get(tag) for tag in (PARENT_TAG, ROLE_TAG))
+
+    def _name(self, config: Config) -> str:
+        """Method and data first, then whatever else the sweep varies."""
+        named = _NAMED if config.scenario.kind == "simulated" else ("method=", "scenario.path=")
+        rest = [shorten(word) for word in self.record.overrides if not word.startswith(named)]
+        name = ", ".join([f"{config.name('method')} on {name_of_data(config)}", *rest])
+        return f"held out: {name}" if self.role == "held out" else name
 
 
-def _reuse(config: Config, parent: Parent | None, key: str, record: Record) -> bool:
-    with best_effort(config.options.tracking.uri, f"job {record.name} runs anew"):
-        if parent is not None and (earlier := parent.finished(key)):
-            record.status, record.run_id = "reused", earlier.info.run_id
-            record.metrics = {k: v for k, v in earlier.data.metrics.items() if "/" not in k}
-    return record.status == "reused"
+def shorten(override: str) -> str:
+    """A search draws many digits."""
+    return re.sub(r"(=-?\d+\.\d{3})\d+$", r"\1", override)

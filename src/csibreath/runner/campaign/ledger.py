@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from csibreath.runner.config import Tracking
+from csibreath.runner.provenance.git import git_tags
+from csibreath.runner.provenance.imports import Code
 from csibreath.runner.store import Store
 from csibreath.runner.tracking import usual_tags
 from csibreath.runner.upkeep import PROCESS_TAG, close_abandoned, this_process
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
 PARENT_TAG, SWEEP_TAG, JOB_TAG = "mlflow.parentRunId", "csibreath.sweep", "csibreath.job"
 ROLE_TAG = "csibreath.role"
 """``skipped``, ``search`` or ``replaced``: a run with one is left out of comparisons."""
+REUSED_TAG = "csibreath.reused_from"
+"""On a copy of a job that another sweep computed: the id of that run."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,8 @@ class Parent:
         close_abandoned(client)
         earlier = client.search_runs([experiment_id], f"tags.`{SWEEP_TAG}` = '{key}'")
         if not earlier:
-            tags = usual_tags() | {SWEEP_TAG: key, "mlflow.note.content": f"`{command}`"}
+            tags = usual_tags() | git_tags(Code())
+            tags |= {SWEEP_TAG: key, "mlflow.note.content": f"`{command}`"}
             run = client.create_run(experiment_id, tags=tags, run_name=name)
             return Parent(store, experiment_id, run.info.run_id)
         client.update_run(earlier[0].info.run_id, status="RUNNING")
@@ -44,9 +49,13 @@ class Parent:
         query = f"tags.`{PARENT_TAG}` = '{self.id}'" + (condition and f" AND {condition}")
         return self.store.runs([self.experiment_id], query)
 
-    def finished(self, key: str) -> "Run | None":
-        runs = self.children(f"tags.`{JOB_TAG}` = '{key}' AND attributes.status = 'FINISHED'")
-        return runs[0] if runs else None
+    def finished(self, key: str) -> list["Run"]:
+        """The store's runs of this job, in any sweep: this sweep's first, then the newest."""
+        ids = [found.experiment_id for found in self.store.connect().search_experiments()]
+        runs = self.store.runs(
+            ids, f"tags.`{JOB_TAG}` = '{key}' AND attributes.status = 'FINISHED'"
+        )
+        return sorted(runs, key=lambda run: run.data.tags.get(PARENT_TAG) != self.id)
 
     def keep_only(self, run_ids: set[str]) -> None:
         """Earlier attempts go to MLflow's bin. Results of other inputs stay, but outside."""

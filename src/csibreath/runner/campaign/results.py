@@ -6,36 +6,30 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from csibreath.arrays import Floats
 from csibreath.errors import CsibreathError
+from csibreath.evaluation.sample import Sample, counted, labels_of
+from csibreath.runner.campaign.conditions import Condition, Inputs, Pairs, Params, label, varied
 from csibreath.runner.campaign.ledger import ROLE_TAG
-from csibreath.runner.outputs import FORMAT_VERSION
+from csibreath.runner.outputs import FORMAT_VERSION, name_in_csv
+from csibreath.runner.provenance.dependencies import fingerprint
 from csibreath.runner.store import Store
+from csibreath.runner.tracking import METHOD_TAG
 
 if TYPE_CHECKING:
+    from mlflow import MlflowClient
     from mlflow.entities import Run
 
-_INCIDENTAL = ("output", "seed", "quick", "campaign.")
-Pairs = tuple[tuple[str, str], ...]
-
-
-class Condition(NamedTuple):
-    """What the methods of one table were given. ``settings`` are those that were varied."""
-
-    data: str
-    place: str
-    settings: Pairs
-
-    def __str__(self) -> str:
-        return label(self.place, self.settings)
+_SCORED = {"coverage", "false_reading_rate", "apnea_index_error"}
 
 
 class Variant(NamedTuple):
+    """``settings`` are the method's parameters that were varied."""
+
     method: str
     settings: Pairs
 
@@ -43,101 +37,135 @@ class Variant(NamedTuple):
         return label(self.method, self.settings)
 
 
-@dataclass
-class Scored:
-    """``tallies[metric][unit]`` is the sum of a subject's or a scene's cases, and their number.
+@dataclass(frozen=True)
+class Piece:
+    """One recording's results. Recordings with the same ``unit`` are not independent.
 
-    ``errors_bpm`` has a value for each breathing person-window: infinity where it got no rate.
+    ``true_bpm`` and ``bpm`` have a value for each breathing person-window; NaN is no answer.
     """
 
+    unit: str
+    labels: dict[str, str]
+    cases: dict[str, int]
+    metrics: dict[str, float]
+    true_bpm: Floats
+    bpm: Floats
+
+
+@dataclass(frozen=True)
+class Scored:
     condition: Condition
     variant: Variant
     paper: list[str]
-    tallies: dict[str, dict[str, Floats]] = field(default_factory=dict)
-    errors_bpm: list[float] = field(default_factory=list)
+    pieces: list[Piece]
+    skipped: list[str]
 
-    def of(self, metric: str) -> Floats:
-        return np.array(list(self.tallies[metric].values()))
-
-
-def label(name: str, settings: Pairs) -> str:
-    return ", ".join([name, *(f"{key.partition('.')[2] or key}={v}" for key, v in settings)])
+    @property
+    def sample(self) -> Sample:
+        return sample_of(self.pieces, len(self.skipped))
 
 
-def load_results(store: Store, runs: Iterable["Run"]) -> list[Scored]:
+@dataclass
+class Results:
+    """``notes`` say which runs were left out, and why."""
+
+    scored: list[Scored] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Read:
+    """One run. ``source`` stands for its method's code and files."""
+
+    params: Params
+    data: str
+    source: str | None
+    inputs: Inputs
+    pieces: list[Piece]
+    skipped: list[str]
+
+
+def sample_of(pieces: list[Piece], skipped: int = 0) -> Sample:
+    return Sample.of(((piece.labels["subject"], piece.cases) for piece in pieces), skipped)
+
+
+def load_results(store: Store, runs: Iterable["Run"]) -> Results:
     """Seeds are pooled. Of runs that are otherwise the same, the newest counts."""
-    usable = [
-        run
-        for run in sorted(runs, key=lambda run: run.info.start_time)
-        if run.info.status == "FINISHED"
-        and "data" in run.data.tags
-        and ROLE_TAG not in run.data.tags
-        and {"coverage", "false_reading_rate", "apnea_index_error"} & set(run.data.metrics)
-    ]
-    places, methods = defaultdict(list), defaultdict(list)
-    for run in usable:
-        places[_place(run)].append(_settings(run, False))
-        methods[run.data.tags["method"]].append(_settings(run, True))
-    newest = {}
-    for run in usable:
-        place, method, params = _place(run), run.data.tags["method"], run.data.params
-        varied = _varied(_settings(run, False), places[place])
-        variant = Variant(method, _varied(_settings(run, True), methods[method], rarer=True))
-        seed = params["seed"] if run.data.tags["data"] == "simulated" else ""
-        newest[Condition(run.data.tags["data"], place, varied), variant, seed] = run
-    results: dict[tuple[Condition, Variant], Scored] = {}
-    for (condition, variant, seed), run in newest.items():
-        paper = json.loads(run.data.params.get("campaign.paper", "[]"))
-        scored = results.setdefault((condition, variant), Scored(condition, variant, paper))
-        _add(scored, store, run, seed)
-    return list(results.values())
+    from mlflow.exceptions import MlflowException
+
+    client, results, found = store.connect(), Results(), []
+    for run in sorted(runs, key=lambda run: run.info.start_time):
+        tags, is_scored = run.data.tags, bool(_SCORED & set(run.data.metrics))
+        if run.info.status == "FINISHED" and "data" in tags and ROLE_TAG not in tags and is_scored:
+            try:
+                found.append(_read(client, run))
+            except (MlflowException, OSError):
+                results.notes.append(f"Left out, since its files are gone: {run.info.run_name}.")
+
+    peers: dict[str, list[dict[str, str]]] = defaultdict(list)
+    for read in found:
+        peers[read.params["method.name"]].append(read.params.of_method)
+    rows: dict[object, dict[str, _Read]] = defaultdict(dict)
+    for read in found:
+        params = read.params
+        settings = varied(params.of_method, peers[params["method.name"]])
+        captures = None if params.is_room else read.inputs.key
+        seeds = rows[params["method.name"], settings, params.setup_key, captures]
+        seeds.pop(params.seed, None)  # so that the newest comes last
+        seeds[params.seed] = read
+    for seeds in rows.values():
+        newest = [*seeds.values()][-1]
+        params, method = newest.params, newest.params["method.name"]
+        variant = Variant(method, varied(params.of_method, peers[method]))
+        pooled = [seeds[seed] for seed in sorted(seeds) if seeds[seed].source == newest.source]
+        if outdated := len(seeds) - len(pooled):
+            results.notes.append(
+                f"Left out, since the method's code or files have changed: "
+                f"{counted(outdated, 'seed')} of {variant} on {params.place}."
+            )
+        inputs = Inputs.joined([read.inputs for read in pooled])
+        pieces = [piece for read in pooled for piece in read.pieces]
+        paper = json.loads(params.get("campaign.paper", "[]"))
+        condition = Condition(newest.data, params, inputs)
+        results.scored.append(Scored(condition, variant, paper, pieces, newest.skipped))
+    return results
 
 
-def _place(run: "Run") -> str:
-    tags = run.data.tags
-    if tags["data"] == "simulated":
-        return f"{tags['scenario']} on {tags['hardware']}"
-    path = Path(run.data.params["scenario.path"])
-    return path.parent.name if path.name == "manifest.csv" else path.name
-
-
-def _settings(run: "Run", of_method: bool) -> dict[str, str]:
-    params = dict(run.data.params)
-    if params["persons"] == params.get("scenario.people"):
-        params["persons"] = "given"
-    hop_is_window = params.get("window.hop") == params.get("window.seconds")
-    return {
-        key: value
-        for key, value in params.items()
-        if key.startswith("method.") == of_method
-        and not key.startswith(_INCIDENTAL)
-        and not (key == "window.hop" and hop_is_window)
-    }
-
-
-def _varied(own: dict[str, str], peers: list[dict[str, str]], rarer: bool = False) -> Pairs:
-    """With ``rarer``, a value that most peers share goes without saying."""
-    return tuple(
-        (key, value)
-        for key, value in sorted(own.items())
-        if sum(peer.get(key) == value for peer in peers)
-        < (len(peers) / 2 + 0.5 if rarer else len(peers))
-    )
-
-
-def _add(scored: Scored, store: Store, run: "Run", seed: str) -> None:
-    client, run_id = store.connect(), run.info.run_id
+def _read(client: "MlflowClient", run: "Run") -> _Read:
+    run_id, params = run.info.run_id, Params(run.data.params)
     with tempfile.TemporaryDirectory() as folder:
-        summary = json.loads(
-            Path(client.download_artifacts(run_id, "summary.json", folder)).read_bytes()
-        )
+        path = Path(client.download_artifacts(run_id, "summary.json", folder))
+        summary = json.loads(path.read_bytes())
         if summary["format_version"] > FORMAT_VERSION:
             raise CsibreathError(f"run {run_id} is from a newer csibreath: upgrade this one")
-        scores = pd.read_csv(client.download_artifacts(run_id, "scores.csv", folder))
-    scores = scores.dropna(subset="true_bpm")
-    scored.errors_bpm += (scores["bpm"] - scores["true_bpm"]).abs().fillna(np.inf).tolist()
+        path = Path(client.download_artifacts(run_id, "scores.csv", folder))
+        scores = pd.read_csv(path, converters={"recording": str})
+
+    digests: dict[str, str] = summary["input_sha256"]
+    by_name = {str(name): rows for name, rows in scores.groupby("recording")}
+    pieces, scored = [], []
     for recording in summary["recordings"]:
-        unit = f"{seed}:{recording['subject'] or recording['name']}"
-        for metric, count in recording["cases"].items():
-            units = scored.tallies.setdefault(metric, {})
-            units[unit] = units.get(unit, 0) + count * np.array([recording["metrics"][metric], 1])
+        own = by_name.get(name_in_csv(recording["name"]), scores[:0])
+        origin = digests.get(recording.get("path"), f"{params.seed}:{recording['name']}")
+        pieces.append(_piece(recording, own, origin))
+        # An estimated offset moves the truth by what the method found.
+        columns = [] if recording.get("truth_offset_estimated") else ["start", "end", "true_bpm"]
+        truth = own[columns].astype(float).round(2).to_numpy().tolist() if columns else None
+        scored.append(fingerprint(origin, recording["subject"], recording["packets"], truth))
+    names = {one["path"]: one["name"] for one in summary["recordings"] if "path" in one}
+    files = frozenset((names.get(path, Path(path).name), digests[path]) for path in digests)
+    inputs = Inputs(files, frozenset([params.seed] * params.is_room), tuple(sorted(scored)))
+    source = run.data.tags.get(METHOD_TAG)
+    return _Read(params, summary["data"], source, inputs, pieces, list(summary["skipped"]))
+
+
+def _piece(recording: dict[str, Any], scores: pd.DataFrame, origin: str) -> Piece:
+    subject, breathing = recording["subject"], scores.dropna(subset="true_bpm")
+    return Piece(
+        f"subject {subject}" if subject else origin,
+        labels_of(subject, recording.get("notes", {}), scores),
+        recording["cases"],
+        recording["metrics"],
+        breathing["true_bpm"].to_numpy(float),
+        breathing["bpm"].to_numpy(float),
+    )

@@ -1,7 +1,5 @@
 """A sweep from its start to its closing summary, in the process that launches it."""
 
-import math
-import re
 import shlex
 import shutil
 import threading
@@ -9,27 +7,33 @@ import uuid
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 from hydra.core.hydra_config import HydraConfig
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import DictConfig
 
 from csibreath.errors import CsibreathError
-from csibreath.io.files import write
 from csibreath.runner import terminal
-from csibreath.runner.campaign import comparison, identity
-from csibreath.runner.campaign.jobs import Record, run_member
+from csibreath.runner.arguments import Arguments, key_of
+from csibreath.runner.campaign import comparison
+from csibreath.runner.campaign.jobs import Job, Record, shorten
 from csibreath.runner.campaign.ledger import Parent
+from csibreath.runner.campaign.plan import Plan
 from csibreath.runner.campaign.results import load_results
-from csibreath.runner.composing import allow_imports, compose_one
-from csibreath.runner.config import Campaign, Tracking, plain, without_password
+from csibreath.runner.composing import allow_imports
 from csibreath.runner.digest import show
-from csibreath.runner.outputs import make_folder
+from csibreath.runner.folder import RECORD, Output, make_folder
+from csibreath.runner.outputs import RESULT_FILES
+from csibreath.runner.passwords import without_login
+from csibreath.runner.provenance.identity import sweep_key
+from csibreath.runner.store import Store
 from csibreath.runner.tracking import best_effort, where_to_look
 
 _POLL_S = 0.2
 _HEADLINE = ("detection_rate", "mae_bpm", "coverage", "correlation", "false_reading_rate")
+_HYDRA_FILES = ("multirun.yaml", "optimization_results.yaml")
+_OWN_FILES = ("jobs.csv", *comparison.FILES, *(f"[0-9]*/{name}" for name in RESULT_FILES))
 
 
 @dataclass(frozen=True)
@@ -40,23 +44,24 @@ class Task:
     inbox: Path
     parent: Parent | None
     swept: tuple[str, ...]
-    campaign: Campaign
+    objective: str
     is_search: bool
     import_from: tuple[str, ...]
 
     def __call__(self, composed: DictConfig) -> float:
         hydra = HydraConfig.get()
-        overrides = [w for w in hydra.overrides.task if _key(w) in self.swept]
-        name = " ".join(word.removeprefix("method=") for word in overrides)
-        name = re.sub(r"(\.\d{3})\d+", r"\1", name)  # a search draws many digits
+        overrides = [word for word in hydra.overrides.task if key_of(word) in self.swept]
+        name = " ".join(shorten(word).removeprefix("method=") for word in overrides)
         record = Record(hydra.job.num, name or composed.method.name, overrides)
         self.run(composed, record, "search" if self.is_search else None)
         # Both objectives count a window without an answer as a miss, and so is a failed job.
-        return record.metrics.get(self.campaign.objective, 0.0)
+        return record.metrics.get(self.objective, 0.0)
 
-    def run(self, composed: DictConfig, record: Record, role: str | None) -> None:
+    def run(
+        self, composed: DictConfig, record: Record, role: Literal["search", "held out"] | None
+    ) -> None:
         allow_imports(self.import_from)
-        run_member(composed, record, self.folder / str(record.number), self.parent, role)
+        Job(record, self.folder / str(record.number), self.parent, role).run(composed)
         record.save(self.inbox)
 
 
@@ -64,43 +69,47 @@ class Task:
 class Sweep:
     """Jobs leave their records in an inbox, which works with every launcher."""
 
+    plan: Plan
     task: Task
-    tracking: Tracking
-    total: int
+    output: Output
+    hydra_output: Output
     records: dict[int, Record] = field(default_factory=dict)
     _stop: threading.Event = field(default_factory=threading.Event)
     _watcher: threading.Thread | None = None
 
     @staticmethod
-    def begin(master: DictConfig, words: list[str], import_from: tuple[str, ...]) -> "Sweep":
-        hydra = master.hydra
-        tracking = Tracking.check(plain(master.tracking), "tracking")
-        campaign = Campaign.check(plain(master.campaign), "campaign")
-        listed = [f"{key}={value}" for key, value in (hydra.sweeper.get("params") or {}).items()]
-        parsed = OverridesParser.create().parse_overrides([*listed, *hydra.overrides.task])
-        sweeps = [o for o in {o.key_or_group: o for o in parsed}.values() if o.is_sweep_override()]
-        is_search = "n_trials" in hydra.sweeper
-        if is_search:
-            total = hydra.sweeper.n_trials + 2 * bool(campaign.holdout)
-        else:
-            total = math.prod(len(list(o.sweep_iterator())) for o in sweeps)
+    def begin(
+        master: DictConfig, arguments: Arguments, words: list[str], reads: list[Path]
+    ) -> "Sweep":
+        plan, key = Plan.of(master), sweep_key(arguments)
+        plan.check_holdout()
+        campaign = master.hydra.runtime.choices.get("experiment")
+        hydra_folder = Path(master.hydra.sweep.dir) if arguments.sets("hydra.sweep.dir") else None
+        chosen = Path(master.output) if master.output else hydra_folder
+        folder = make_folder(chosen, campaign or "sweep").absolute()
+        hydra_folder = make_folder(hydra_folder or folder, "").absolute()
+        if any(folder.iterdir()) or any(hydra_folder.iterdir()):
+            reads = [*reads, *plan.files_named()]
+        output = Output(folder, "sweep", key, reads)
+        output.refuse_inputs(_OWN_FILES)
+        hydra_output = Output(hydra_folder, "hydra", key, reads)
+        hydra_output.refuse_inputs(_HYDRA_FILES)
 
-        folder = make_folder(Path(master.output or hydra.sweep.dir), "").absolute()
+        name = campaign or f"sweep over {', '.join(plan.swept)}"
+        parent = _open_parent(plan, key, name, words) if plan.tracking.enabled else None
+        output.make_room()
+        hydra_output.make_room(_HYDRA_FILES[: 1 + (plan.trials is not None)])
+        plan.composer.fix("hydra.sweep.dir", str(hydra_folder))
         inbox = make_folder(folder / f".jobs_{uuid.uuid4().hex}", "")
-        swept, parent = tuple(o.key_or_group for o in sweeps), None
-        if tracking.enabled:
-            name = hydra.runtime.choices.get("experiment") or f"sweep over {', '.join(swept)}"
-            command = shlex.join(["csibreath", "run", *map(without_password, words)])
-            with best_effort(tracking.uri, f"the results will be in {folder} only"):
-                parent = Parent.open(tracking, identity.sweep_key(words), name, command)
-        task = Task(folder, inbox, parent, swept, campaign, is_search, import_from)
-        sweep = Sweep(task, tracking, total)
+        objective, is_search = plan.campaign.objective, plan.trials is not None
+        task = Task(folder, inbox, parent, plan.swept, objective, is_search, arguments.import_from)
+        sweep = Sweep(plan, task, output, hydra_output)
         sweep._watcher = threading.Thread(target=sweep._watch, daemon=True)
         sweep._watcher.start()
         return sweep
 
     def _watch(self) -> None:
-        with terminal.progress("Jobs", self.total) as advance:
+        with terminal.progress("Jobs", self.plan.jobs) as advance:
             while not self._stop.wait(_POLL_S):
                 advance(self._collect())
 
@@ -114,7 +123,7 @@ class Sweep:
             self.records[record.number] = record
             shown = [f"{k} {show(k, record.metrics[k])}" for k in _HEADLINE if k in record.metrics]
             outcome = ", ".join([record.status, *shown])
-            terminal.say(f"[{len(self.records)}/{self.total}] {record.name}: {outcome}")
+            terminal.say(f"[{len(self.records)}/{self.plan.jobs}] {record.name}: {outcome}")
         return len(new)
 
     def stop_watching(self) -> None:
@@ -123,29 +132,32 @@ class Sweep:
             self._watcher.join()
         self._collect()
 
-    def score_holdout(self, overrides: list[str]) -> None:
+    def score_holdout(self) -> None:
         """After a search: its best settings and the defaults, on data that it never saw."""
         self.stop_watching()
-        task, objective = self.task, self.task.campaign.objective
+        objective = self.task.objective
         scored = [r for _, r in sorted(self.records.items()) if objective in r.metrics]
-        if not (task.is_search and scored):
+        if not (self.task.is_search and scored):
             return
         best = max(scored, key=lambda record: record.metrics[objective])
         terminal.say(f"Best by {objective}: {best.name}")
-        if not task.campaign.holdout:
+        if not self.plan.campaign.holdout:
             terminal.warn("its score flatters it: set campaign.holdout to score it on other data")
             return
-        fixed = [w for w in overrides if _key(w) not in task.swept and not w.startswith("hydra")]
         for name, chosen in (("defaults", []), (best.name, best.overrides)):
-            composed = compose_one([*fixed, *chosen, *task.campaign.holdout], task.import_from)
-            task.run(composed, Record(max(self.records) + 1, f"held out: {name}", chosen), None)
+            record = Record(max(self.records) + 1, f"held out: {name}", chosen)
+            self.task.run(self.plan.held_out(chosen), record, "held out")
             self._collect()
 
-    def abort(self) -> None:
+    def _tidy(self) -> None:
         self.stop_watching()
         shutil.rmtree(self.task.inbox, ignore_errors=True)
+        self.hydra_output.adopt(_HYDRA_FILES[: 1 + self.task.is_search])
+
+    def abort(self) -> None:
+        self._tidy()
         if parent := self.task.parent:
-            with best_effort(self.tracking.uri, "the sweep is not marked as stopped"):
+            with best_effort(self.plan.tracking.uri, "the sweep is not marked as stopped"):
                 client = parent.store.connect()
                 for run in parent.children("attributes.status = 'RUNNING'"):
                     client.set_terminated(run.info.run_id, "KILLED")
@@ -153,42 +165,71 @@ class Sweep:
             terminal.say(f"Stopped after {len(self.records)} jobs. The same command runs the rest.")
 
     def finish(self) -> None:
-        self.stop_watching()
-        shutil.rmtree(self.task.inbox, ignore_errors=True)
-        records = [record for _, record in sorted(self.records.items())]
-        rows = [
-            {"job": r.number, "name": r.name, "status": r.status, "reason": r.reason, **r.metrics}
-            for r in records
-        ]
-        jobs = write(self.task.folder / "jobs.csv", pd.DataFrame(rows).to_csv(index=False).encode())
+        self._tidy()
+        records, folder = [record for _, record in sorted(self.records.items())], self.task.folder
+        self._write_jobs(records)
         counts = Counter(record.status for record in records)
         terminal.say("\n" + ", ".join(f"{count} {status}" for status, count in counts.items()))
         for record in records:
             if record.reason:
                 terminal.say(f"{record.status.capitalize()}: {record.name}: {record.reason}")
-        terminal.say(f"Files: {self.task.folder}")
+        terminal.say(f"Files: {folder}")
+        is_closed = self.task.parent is None
         if parent := self.task.parent:
-            with best_effort(self.tracking.uri, f"the results are safe in {self.task.folder}"):
-                self._close(parent, records, jobs, "FAILED" if counts["failed"] else "FINISHED")
+            with best_effort(self.plan.tracking.uri, f"the results are safe in {folder}"):
+                self._close(parent, records, "FAILED" if counts["failed"] else "FINISHED")
+                is_closed = True
+        self.output.drop_leftovers()
         if counts["failed"]:
             raise CsibreathError(
                 f"{counts['failed']} of {len(records)} jobs failed: mend the causes above and give "
                 "the same command again"
             )
+        untracked = sum(record.run_id is None for record in records) if parent else 0
+        if untracked or not is_closed:
+            lacks = f"{untracked} of {len(records)} jobs" if untracked else "the comparison"
+            raise CsibreathError(
+                f"MLflow lacks {lacks}, though all jobs' files are in {folder}: check that every "
+                "worker reaches the store, and give the same command again"
+            )
 
-    def _close(self, parent: Parent, records: list[Record], jobs: Path, status: str) -> None:
-        client, files = parent.store.connect(), [jobs]
+    def _write_jobs(self, records: list[Record]) -> None:
+        """``jobs.csv``. No numbered folder keeps results that are not in it."""
+        with_results = {str(record.number) for record in records if record.metrics}
+        for path in self.task.folder.glob(f"[0-9]*/{RECORD}"):
+            if path.parent.name.isdigit() and path.parent.name not in with_results:
+                Output(path.parent, "run", "", self.output.reads).make_room()
+        rows = [
+            {"job": r.number, "name": r.name, "status": r.status, "reason": r.reason, **r.metrics}
+            for r in records
+        ]
+        sizes = pd.DataFrame([record.sample for record in records], dtype="Int64")
+        table = pd.concat([pd.DataFrame(rows), sizes.add_prefix("n_")], axis=1)
+        self.output.write({"jobs.csv": table.to_csv(index=False).encode(errors="replace")})
+
+    def _close(self, parent: Parent, records: list[Record], status: str) -> None:
+        client, output = parent.store.connect(), self.output
         try:
             parent.keep_only({record.run_id for record in records if record.run_id})
-            if results := load_results(parent.store, parent.children()):
-                files += comparison.write_all(self.task.folder, self.tracking.experiment, results)
-                terminal.say(f"Comparison: {files[1]}")
-            for path in files:
-                client.log_artifact(parent.id, str(path))
+            if (results := load_results(parent.store, parent.children())).scored:
+                title, columns = self.plan.tracking.experiment, self.plan.campaign.columns
+                terminal.say(f"Comparison: {comparison.write_all(output, title, results, columns)}")
+            for path in output.files:
+                if path.name != RECORD:
+                    client.log_artifact(parent.id, str(path), output.folder_of(path))
         finally:
             client.set_terminated(parent.id, status)
         terminal.say(f"MLflow: see the sweep {where_to_look(parent.store, parent.experiment_id)}")
 
 
-def _key(override: str) -> str:
-    return override.partition("=")[0].lstrip("+")
+def _open_parent(plan: Plan, key: str, name: str, words: list[str]) -> Parent:
+    """A sweep is resumed and compared through MLflow, so it does not start without it."""
+    command = shlex.join(["csibreath", "run", *map(without_login, words)])
+    try:
+        return Parent.open(plan.tracking, key, name, command)
+    except Exception as error:
+        store = Store.at(plan.tracking.uri)
+        raise CsibreathError(
+            f"MLflow at {store} cannot track the sweep ({store.first_line(error)}): mend that, or "
+            "set tracking.enabled=false for the jobs' files alone"
+        ) from None

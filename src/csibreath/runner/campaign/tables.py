@@ -1,130 +1,129 @@
-"""A leaderboard for each condition, and its forms as text."""
+"""Leaderboards as rows of text, and as CSV, Markdown and LaTeX."""
 
 import re
-from collections import defaultdict
+import textwrap
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from csibreath.evaluation import statistics
-from csibreath.evaluation.metrics import WHY_LEFT_OUT
+from csibreath.evaluation.sample import counted
 from csibreath.evaluation.statistics import Estimate
-from csibreath.runner.campaign.results import Condition, Scored
-from csibreath.runner.digest import Grid
+from csibreath.runner.campaign.boards import AGAINST_BEST, RANKED_BY, Board, Row
+from csibreath.runner.campaign.results import sample_of
+from csibreath.runner.digest import HEADINGS, Grid
 
-RANKED_BY, AGAINST_BEST = "detection_rate", "detection_rate_less_best"
-HEADINGS = {
-    "detection_rate": "detected %",
-    AGAINST_BEST: "less the best",
-    "mae_bpm": "MAE bpm",
-    "coverage": "coverage %",
-    "correlation": "correlation",
-    "segment_matching_accuracy": "matching %",
-    "count_accuracy": "count %",
-    "false_reading_rate": "false %",
-    "apnea_missed_rate": "apneas missed %",
-    "apnea_false_alarm_rate": "false alarms %",
-    "apnea_precision": "true alarms %",
-    "apnea_index_error": "apneas/h error",
-}
-_DIGITS = {"mae_bpm": 2, "correlation": 2, "apnea_index_error": 1}  # the rest are shares
+_P = "p"
+_HEADINGS = HEADINGS | {AGAINST_BEST: "difference from the best (points)", _P: "p, Holm-corrected"}
+_RATES = (RANKED_BY, "mae_bpm", "median_error_bpm", "coverage", "false_reading_rate")
+_FIRST = (RANKED_BY, AGAINST_BEST, _P, *_RATES[1:])
+_SECOND = tuple(name for name in HEADINGS if name not in _FIRST)
+_DIGITS = {"mae_bpm": 2, "median_error_bpm": 2, "correlation": 2, "apnea_index_error": 1}
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_LATEX |= {"<": "$<$", ">": "$>$"}
+_HEADING_LETTERS = 14
 
 
-class Board(NamedTuple):
-    """The best method comes first."""
-
-    condition: Condition
-    rows: list[tuple[Scored, dict[str, Estimate]]]
-
-    @property
-    def title(self) -> str:
-        return f"{self.condition} ({self.condition.data})"
-
-    def grid(self) -> Grid:
-        shown = [name for name in HEADINGS if any(name in row for _, row in self.rows)]
-        return Grid(
-            ["method", *(HEADINGS[name] for name in shown)],
-            [
-                [str(s.variant), *(_cell(name, row.get(name)) for name in shown)]
-                for s, row in self.rows
-            ],
-        )
+class Table(NamedTuple):
+    title: str
+    notes: list[str]
+    grid: Grid
 
 
-def boards(results: list[Scored]) -> list[Board]:
-    """Real data first. Nothing is pooled across conditions."""
-    groups = defaultdict(list)
-    for scored in results:
-        groups[scored.condition].append(scored)
-    return [_board(condition, groups[condition]) for condition in sorted(groups, key=_natural)]
+def leaderboard(board: Board) -> list[Table]:
+    """The rates, and then the other metrics, since one table would fit no page."""
+    first, second = (_grid(board, board.rows, names) for names in (_FIRST, _SECOND))
+    first, *rest = [grid for grid in (first, second) if len(grid.header) > 2]
+    more = [Table(f"{board.title}, continued", [], grid) for grid in rest]
+    return [Table(board.title, [board.caption, *board.notes], first), *more]
 
 
-def _natural(condition: Condition) -> list[str | float]:
-    parts = re.split(r"(\d+\.?\d*)", f"{condition.data} {condition}")
-    return [float(part) if at % 2 else part for at, part in enumerate(parts)]
+def breakdown(board: Board, column: str, rows: list[Row]) -> Table:
+    header, cells = _grid(board, rows, _RATES)
+    lines = []
+    for row, line in zip(rows, cells, strict=True):
+        sample = sample_of(row.pieces)
+        windows = f"{sample.person_windows + sample.empty_windows:,}"
+        lines.append([row.group or "(not given)", *line[:2], windows, *line[2:]])
+    grid = Grid([column, *header[:2], "person-windows", *header[2:]], lines)
+    return Table(f"{board.title}, by {column}", [board.caption], grid)
 
 
-def _board(condition: Condition, results: list[Scored]) -> Board:
-    rows = [
-        (s, {name: statistics.mean(s.of(name)) for name in WHY_LEFT_OUT if name in s.tallies})
-        for s in sorted(results, key=lambda s: s.variant)
-    ]
-    rows.sort(key=lambda row: -row[1][RANKED_BY].value if RANKED_BY in row[1] else 0)
-    best = rows[0][0].tallies.get(RANKED_BY, {})
-    for scored, estimates in rows[1:]:
-        own = scored.tallies.get(RANKED_BY, {})
-        if shared := [unit for unit in own if unit in best]:
-            pair = (np.array([tallies[unit] for unit in shared]) for tallies in (own, best))
-            estimates[AGAINST_BEST] = statistics.difference(*pair)
-    return Board(condition, rows)
+def _grid(board: Board, rows: list[Row], names: Iterable[str]) -> Grid:
+    shown = [name for name in names if any(_cell(name, row, 0) for row in rows)]
+    lines = []
+    for row in rows:
+        units = len({piece.unit for piece in row.pieces if piece.cases})
+        n = counted(units, board.unit)
+        lines.append([str(row.scored.variant), n, *(_cell(name, row, units) for name in shown)])
+    return Grid(["method", "n", *(_HEADINGS[name] for name in shown)], lines)
 
 
-def _cell(name: str, estimate: Estimate | None) -> str:
+def _cell(name: str, row: Row, units: int) -> str:
+    """A value that rests on fewer units than its row says so."""
+    estimate = row.estimates.get(AGAINST_BEST if name == _P else name)
     if estimate is None:
         return ""
+    if name == _P:
+        return "" if estimate.p is None else "<0.001" if estimate.p < 0.001 else f"{estimate.p:.3f}"
     scale, digits = (1, _DIGITS[name]) if name in _DIGITS else (100, 0)
     value, *interval = (
         f"{round(scale * number, digits) + 0.0:.{digits}f}"
         for number in (estimate.value, *(estimate.interval or ()))
     )
-    return f"{value} [{', '.join(interval)}]" if interval else value
+    fewer = f" n={estimate.units}" * (estimate.units < units)
+    return (f"{value} [{', '.join(interval)}]" if interval else value) + fewer
 
 
-def as_csv(tables: list[Board]) -> str:
-    rows = [
-        (board.condition.data, str(board.condition), str(scored.variant), name, estimate.value)
-        + (estimate.interval or (None, None))
-        for board in tables
-        for scored, estimates in board.rows
-        for name, estimate in estimates.items()
+def as_csv(rows: Iterable[tuple[Board, Row, dict[str, str]]]) -> str:
+    """A line for each estimate. Each row comes with any further columns that it is known by."""
+    lines = [
+        {"data": board.condition.data, "condition": board.name, "method": str(row.scored.variant)}
+        | keys
+        | {"metric": name, **_numbers(estimate, board.unit)}
+        | {"skipped_files": len(row.scored.skipped)}
+        for board, row, keys in rows
+        for name, estimate in row.estimates.items()
     ]
-    columns = ["data", "condition", "method", "metric", "value", "low", "high"]
-    return pd.DataFrame(rows, columns=columns).round(4).to_csv(index=False, lineterminator="\n")
+    return pd.DataFrame(lines).to_csv(index=False, lineterminator="\n")
 
 
-def as_markdown(title: str, notes: list[str], tables: list[Board]) -> str:
+def _numbers(estimate: Estimate, unit: str) -> dict[str, object]:
+    low, high = (round(end, 4) for end in estimate.interval) if estimate.interval else (None, None)
+    sizes = {"n": estimate.units, "unit": unit, "cases": estimate.cases}
+    p = None if estimate.p is None else float(f"{estimate.p:.4g}")
+    return {"value": round(estimate.value, 4), "low": low, "high": high, **sizes, "p_holm": p}
+
+
+def as_markdown(title: str, notes: list[str], tables: Sequence[Table]) -> str:
     parts = [f"# {title}", *notes]
-    for board in tables:
-        header, rows = board.grid()
+    for table in tables:
+        header, rows = table.grid
         lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
         cells = ([cell.replace("|", r"\|") for cell in line] for line in lines)
-        parts += [f"## {board.title}", "\n".join(f"| {' | '.join(line)} |" for line in cells)]
+        text = "\n".join(f"| {' | '.join(line)} |" for line in cells)
+        parts += [f"## {table.title}", *table.notes, text]
     return "\n\n".join(parts) + "\n"
 
 
-def as_latex(notes: list[str], tables: list[Board]) -> str:
+def as_latex(notes: list[str], tables: Sequence[Table]) -> str:
     parts = ["\n".join(f"% {note}" for note in ["Needs the booktabs package.", *notes])]
-    for board in tables:
-        header, rows = board.grid()
-        head, *body = (" & ".join(map(_escape, line)) + r" \\" for line in (header, *rows))
-        lines = [r"\begin{table}\centering", rf"\caption{{{_escape(board.title)}}}"]
+    for table in tables:
+        header, rows = table.grid
+        head = " & ".join(map(_stacked, header)) + r" \\"
+        body = (" & ".join(map(_escape, row)) + r" \\" for row in rows)
+        caption = _escape(" ".join([f"{table.title}.", *table.notes]))
+        lines = [r"\begin{table}\centering\footnotesize", rf"\caption{{{caption}}}"]
         lines += [rf"\begin{{tabular}}{{l{'r' * (len(header) - 1)}}}", r"\toprule", head]
         lines += [r"\midrule", *body, r"\bottomrule", r"\end{tabular}", r"\end{table}"]
         parts.append("\n".join(lines))
     return "\n\n".join(parts) + "\n"
 
 
+def _stacked(heading: str) -> str:
+    lines = [_escape(line) for line in textwrap.wrap(heading, _HEADING_LETTERS)]
+    return lines[0] if len(lines) == 1 else r"\shortstack[r]{" + r"\\".join(lines) + "}"
+
+
 def _escape(text: str) -> str:
-    return re.sub(r"[\\~^&%$#_{}]", lambda found: _LATEX.get(found[0], f"\\{found[0]}"), text)
+    return re.sub(r"[\\~^&%$#_{}<>]", lambda found: _LATEX.get(found[0], f"\\{found[0]}"), text)

@@ -2,24 +2,23 @@
 
 import time
 from collections.abc import Sequence
-from pathlib import Path
 
 from csibreath.breath import Event, Reading
-from csibreath.io.files import write
 from csibreath.result import REASON_COLUMNS, WAVEFORM_COLUMNS, WINDOW_COLUMNS, Tables
-from csibreath.runner.outputs import to_csv
+from csibreath.runner.folder import Output
+from csibreath.runner.outputs import RESULT_FILES, to_csv
 
 _EVERY_S = 0.5
 _GROWING = {"windows": WINDOW_COLUMNS, "waveforms": WAVEFORM_COLUMNS, "reasons": REASON_COLUMNS}
 
 
 class Journal:
-    def __init__(self, folder: Path, recording: str) -> None:
-        self._folder, self._tables = folder, Tables(recording)
+    def __init__(self, output: Output, recording: str) -> None:
+        self._output, self._tables = output, Tables(recording)
         self._due_s = 0.0
-        (folder / "summary.json").unlink(missing_ok=True)  # it would vouch for unfinished files
-        for name, columns in _GROWING.items():
-            write(folder / f"{name}.csv", f"{','.join(columns)}\n".encode())
+        # An earlier summary would vouch for unfinished files.
+        output.make_room(name for name in RESULT_FILES if "*" not in name)
+        output.write({f"{n}.csv": f"{','.join(c)}\n".encode() for n, c in _GROWING.items()})
 
     def add(self, reading: Reading) -> None:
         self._tables.add(reading)
@@ -33,7 +32,7 @@ class Journal:
         new = self._tables.result(events, {})
         self._tables.forget_rows()
         for name in _GROWING:
-            with (self._folder / f"{name}.csv").open("ab") as file:
+            with (self._output.path / f"{name}.csv").open("ab") as file:
                 file.write(to_csv(getattr(new, name)).partition("\n")[2].encode())
-        write(self._folder / "events.csv", to_csv(new.events).encode())
+        self._output.write({"events.csv": to_csv(new.events).encode()})
         self._due_s = time.monotonic() + _EVERY_S

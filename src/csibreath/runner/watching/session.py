@@ -4,7 +4,8 @@ import itertools
 import shlex
 import threading
 import time
-from collections.abc import Iterator
+import uuid
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -20,10 +21,13 @@ from csibreath.live.transports import open_transport
 from csibreath.pipeline.stream import Pipeline, require_length
 from csibreath.runner import terminal
 from csibreath.runner.config import Config, Live, as_recording
+from csibreath.runner.folder import Output, make_folder
 from csibreath.runner.interrupts import stopping
 from csibreath.runner.job import analyse, deliver
-from csibreath.runner.outputs import make_folder, write_config
-from csibreath.runner.sources import count_labels, gather, persons_for
+from csibreath.runner.outputs import RESULT_FILES
+from csibreath.runner.provenance.identity import job_key
+from csibreath.runner.provenance.saved import as_yaml
+from csibreath.runner.sources import count_labels, gather, persons_for, truth_files
 from csibreath.runner.tracking import reason_for
 from csibreath.runner.watching.display import showing
 from csibreath.runner.watching.journal import Journal
@@ -32,16 +36,22 @@ from csibreath.runner.watching.tracker import Tracker
 _LATE_S = 1.0  # a window that has waited this long is skipped, where the sender cannot wait
 
 
-def watch(config: Config, scenario: Live, output: Path | None) -> None:
+def watch(config: Config, scenario: Live, folder: Path | None, reads: Sequence[Path]) -> None:
     labels, method = count_labels(config, scenario), config.name("method")
+    address = parse(scenario.path)
+    reads = [*reads, *truth_files(config), *map(Path, config.dependencies.digests)]
+    reads += [Path(address.place)] * (address.scheme == "follow")
     stop = threading.Event()
     with stopping(stop) as interrupted, ExitStack() as listening:
         with blamed_on(scenario.path):
-            transport = listening.enter_context(closing(open_transport(parse(scenario.path))))
+            transport = listening.enter_context(closing(open_transport(address)))
         status = Status(transport.name, method, config.window_s, config.hop_s)
         serving = page.serve(status, scenario.page_port)
         link = listening.enter_context(serving) if scenario.page else None
-        folder = make_folder(output, method)
+        folder = make_folder(folder, method)
+        # Until the stream is whole, this work is like no other.
+        output = Output(folder, "run", uuid.uuid4().hex, reads)
+        output.refuse_inputs((*RESULT_FILES, "live.yaml"))
         names = (f"stream{f'_{n}' if n > 1 else ''}.{transport.suffix}" for n in itertools.count(1))
         saved = next(folder / name for name in names if not (folder / name).exists())
         spool = listening.enter_context(closing(Spool(transport, saved, scenario.idle_s, stop)))
@@ -57,23 +67,22 @@ def watch(config: Config, scenario: Live, output: Path | None) -> None:
         as_file, work = as_recording(config, saved), None
         try:
             with blamed_on(transport.name), showing(status):
-                _follow(config, labels, spool, status, tracker)
+                _follow(config, labels, spool, status, tracker, output)
             listening.close()
             skipped = f"Windows skipped while the method was behind: {status.skipped_windows}"
-            how = write_config(folder / "live.yaml", config, comment=skipped)
+            output.write({"live.yaml": f"# {skipped}\n".encode() + as_yaml(config, folder)})
             if status.skipped_windows:
                 terminal.say(f"{skipped}. The final results have them.")
             terminal.say(f"Analysing {saved} for the final results, which replace the live ones.")
             with terminal.progress("Reading"):
                 work = gather(as_file)
             outcome = analyse(as_file, work)
-            files = [*deliver(outcome, folder), how]
+            output.key = job_key(as_file, work)
+            deliver(outcome, output)
         except (Exception, KeyboardInterrupt) as error:
             unusable = isinstance(error, InputError) and work is None
             if not unusable and status.has_heard:
                 again = shlex.join(["csibreath", "run", str(folder / "config.yaml")])
-                own = not type(config.method).__module__.startswith("csibreath.")
-                again += own * " (add the same --config-dir)"
                 terminal.warn(
                     f"the run is not finished. {saved} and the readings so far are kept; "
                     f"for the final results: {again}"
@@ -85,7 +94,7 @@ def watch(config: Config, scenario: Live, output: Path | None) -> None:
             terminal.say(f"Stopped with nothing to report ({error}).")
             return
     if tracker:
-        tracker.finish(outcome, folder, files, status.skipped_windows)
+        tracker.finish(outcome, output, status.skipped_windows)
 
 
 def _follow(
@@ -94,6 +103,7 @@ def _follow(
     spool: Spool,
     status: Status,
     tracker: Tracker | None,
+    output: Output,
 ) -> None:
     """Show and store each reading as soon as its window ends, until the stream does."""
     feed = Feed(spool.blocks(), config.hardware)
@@ -108,8 +118,8 @@ def _follow(
         return late
 
     pipeline = Pipeline(radio, config.method, persons, config.options.window, is_late, live=True)
-    journal = Journal(spool.path.parent, spool.path.name)
-    write_config(spool.path.with_name("config.yaml"), as_recording(config, spool.path))
+    journal = Journal(output, spool.path.name)
+    output.write({"config.yaml": as_yaml(as_recording(config, spool.path), output.path)})
 
     def take(readings: Iterator[Reading]) -> None:
         for reading in readings:

@@ -3,12 +3,12 @@
 import threading
 import time
 from collections import deque
-from pathlib import Path
 
 from csibreath.breath import Reading
 from csibreath.runner import terminal
 from csibreath.runner.config import Config
 from csibreath.runner.execution import Outcome
+from csibreath.runner.folder import Output
 from csibreath.runner.store import Store
 from csibreath.runner.tracking import TrackedRun, announce, best_effort
 
@@ -64,12 +64,12 @@ class Tracker:
         self._done.set()
         self._thread.join()
 
-    def finish(self, outcome: Outcome, folder: Path, files: list[Path], skipped: int) -> None:
+    def finish(self, outcome: Outcome, output: Output, skipped: int) -> None:
         self._stop()
-        with best_effort(self._uri, f"the results are safe in {folder}"):
+        with best_effort(self._uri, f"the results are safe in {output.path}"):
             run = self._opened()
             run.log(tags={"skipped_windows": str(skipped)})
-            run.finish(outcome, folder, files)
+            run.finish(outcome, output)
             announce(run)
 
     def fail(self, reason: str, status: str) -> None:

@@ -1,0 +1,72 @@
+"""How much a table of results rests on."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import pandas as pd
+
+from csibreath.errors import ConfigError
+from csibreath.shipped import suggest
+
+
+def counted(number: int, unit: str) -> str:
+    return f"{number:,} {unit if number == 1 else unit.replace(' or ', 's or ') + 's'}"
+
+
+class Sample(NamedTuple):
+    """``person_windows`` have a true rate, and ``empty_windows`` are labelled ``none``."""
+
+    subjects: int
+    recordings: int
+    person_windows: int
+    empty_windows: int
+    skipped_files: int
+
+    @staticmethod
+    def of(recordings: Iterable[tuple[str | None, Mapping[str, int]]], skipped: int) -> "Sample":
+        """From each recording's subject, and its number of cases by metric."""
+        listed = list(recordings)
+        return Sample(
+            len({subject for subject, _ in listed if subject}),
+            len(listed),
+            sum(cases.get("coverage", 0) for _, cases in listed),
+            sum(cases.get("false_reading_rate", 0) for _, cases in listed),
+            skipped,
+        )
+
+    def describe(self, recording: str = "recording") -> str:
+        units = ("subject", recording, "breathing person-window", "empty window")
+        parts = [counted(number, unit) for number, unit in zip(self, units, strict=False) if number]
+        skipped = f"; {counted(self.skipped_files, 'file')} skipped" * bool(self.skipped_files)
+        return f"n = {', '.join(parts)}{skipped}"
+
+
+def labels_of(
+    subject: str | None, notes: Mapping[str, str], scores: pd.DataFrame
+) -> dict[str, str]:
+    """What a recording can be grouped by: a manifest's columns, by their names in lower case.
+
+    ``bpm`` and ``persons`` come from its scores, so they are there with any kind of truth.
+    """
+    rates = scores.groupby("true_person")["true_bpm"].median()
+    return {name.lower(): text for name, text in notes.items()} | {
+        "subject": subject or "",
+        "bpm": " ".join(f"{rate:.0f}" for rate in sorted(rates.dropna())) or "none",
+        "persons": str(len(rates)),
+    }
+
+
+def require_columns(wanted: Iterable[str], notes: Iterable[Mapping[str, str]]) -> None:
+    """``notes`` are each recording's further columns."""
+    known = sorted({"subject", "bpm", "persons", *(name.lower() for own in notes for name in own)})
+    for column in wanted:
+        if column.lower() not in known:
+            way_out = suggest(column.lower(), known)
+            raise ConfigError(f"there is no column {column!r} to give results by: {way_out}")
+
+
+def natural(text: str) -> list[str | float]:
+    """A key that sorts s2 before s10."""
+    parts = re.split(r"(\d+\.?\d*)", text)
+    return [float(part) if at % 2 else part for at, part in enumerate(parts)]

@@ -1,0 +1,169 @@
+"""What a method was given. Runs share a table only where all of it is the same."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+Pairs = tuple[tuple[str, str], ...]
+
+_INCIDENTAL = ("output", "seed", "quick", "campaign.")
+_PATHS = re.compile(r"scenario\.(path|backgrounds|belts\.\d+\.path)")  # their digests count
+_UNSET = ("null", "false", "[]")  # as good as a key that an earlier release did not have
+_MOST_NAMED = 4
+
+
+def label(name: str, settings: Pairs) -> str:
+    return ", ".join([name, *(f"{key.partition('.')[2] or key}={v}" for key, v in settings)])
+
+
+def varied(own: dict[str, str], peers: Sequence[dict[str, str]]) -> Pairs:
+    """The settings that not all peers share."""
+    return tuple(
+        (key, value)
+        for key, value in sorted(own.items())
+        if any(peer.get(key, value if value in _UNSET else None) != value for peer in peers)
+    )
+
+
+class Params(dict[str, str]):
+    """A run's parameters, as MLflow has them."""
+
+    @property
+    def is_room(self) -> bool:
+        return self["scenario.kind"] == "simulated"
+
+    @property
+    def seed(self) -> str:
+        return self["seed"] if self.is_room else ""
+
+    @property
+    def place(self) -> str:
+        if self.is_room:
+            return f"{self['scenario.name']} on {self['hardware.name']}"
+        path = Path(self["scenario.path"])
+        return path.parent.name if path.name == "manifest.csv" else path.name
+
+    @property
+    def of_method(self) -> dict[str, str]:
+        return {key: value for key, value in self.items() if key.startswith("method.")}
+
+    @property
+    def setup(self) -> dict[str, str]:
+        """All that is set besides the method, the seed and where the files lie."""
+        setup = {
+            key: value
+            for key, value in self.items()
+            if not (key.startswith(("method.", *_INCIDENTAL)) or _PATHS.fullmatch(key))
+        }
+        if setup["persons"] == setup.get("scenario.people"):
+            setup["persons"] = "given"
+        for key in ("window.seconds", "window.hop"):
+            setup[key] = f"{float(setup[key]):g}"
+        if setup["window.hop"] == setup["window.seconds"]:
+            del setup["window.hop"]
+        if not re.fullmatch(r"none|[\d., \[\]]+", setup["truth"], re.I):  # a file
+            del setup["truth"]
+        if not self.is_room:  # a live run ends as a run on its saved stream
+            for key in ("kind", "name", "page", "page_port", "idle_s"):
+                setup.pop(f"scenario.{key}", None)
+        return setup
+
+    @property
+    def setup_key(self) -> Pairs:
+        return tuple(sorted(pair for pair in self.setup.items() if pair[1] not in _UNSET))
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """``files`` are names with digests. ``scored`` has a digest of each recording's true rates."""
+
+    files: frozenset[tuple[str, str]]
+    seeds: frozenset[str]
+    scored: tuple[str, ...]
+
+    @staticmethod
+    def joined(parts: list["Inputs"]) -> "Inputs":
+        return Inputs(
+            frozenset().union(*(part.files for part in parts)),
+            frozenset().union(*(part.seeds for part in parts)),
+            tuple(sorted(digest for part in parts for digest in part.scored)),
+        )
+
+    @property
+    def contents(self) -> frozenset[str]:
+        return frozenset(digest for _, digest in self.files)
+
+    @property
+    def key(self) -> object:
+        return self.contents, self.seeds, self.scored
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """``data`` is recorded, simulated or mixed."""
+
+    data: str
+    params: Params
+    inputs: Inputs
+
+    @property
+    def key(self) -> object:
+        return self.params.setup_key, self.inputs.key
+
+    def differences(self, other: "Condition") -> list[str]:
+        """From ``other``, in words."""
+        own, theirs = dict(self.params.setup_key), dict(other.params.setup_key)
+        found = _some(
+            f"{key} is {own.get(key, 'unset')} here and {theirs.get(key, 'unset')} there"
+            for key in sorted(own | theirs)
+            if own.get(key) != theirs.get(key)
+        )
+        here, there = (
+            {name for name, digest in one.files if digest not in rest.contents}
+            for one, rest in ((self.inputs, other.inputs), (other.inputs, self.inputs))
+        )
+        for words, names in (
+            ("the content of {} differs", here & there),
+            ("only this has {}", here - there),
+            ("only that has {}", there - here),
+        ):
+            found += [words.format(", ".join(_some(sorted(names))))] * bool(names)
+        if self.inputs.seeds != other.inputs.seeds:
+            found.append(f"the seeds are {_seeds(self)} here and {_seeds(other)} there")
+        simulated = "the simulator gave other rooms"
+        return found or [simulated if self.params.is_room else "the labels or the packets differ"]
+
+
+def telling_apart(conditions: list[Condition]) -> list[Pairs]:
+    """For each condition, what its title needs besides its place to be like no other."""
+    places = defaultdict(list)
+    for condition in conditions:
+        places[condition.data, condition.params.place].append(condition)
+    titles: dict[Condition, Pairs] = {}
+    for peers in places.values():
+        setups = [peer.params.setup for peer in peers]
+        contents = list(dict.fromkeys(peer.inputs.contents for peer in peers))
+        alike = defaultdict(list)
+        for peer, setup in zip(peers, setups, strict=True):
+            title = varied(setup, setups)
+            if len({other.inputs.seeds for other in peers}) > 1:
+                title += (("seeds", _seeds(peer)),)
+            if len(contents) > 1 and not peer.params.is_room:
+                title += (("files", f"#{contents.index(peer.inputs.contents) + 1}"),)
+            alike[title].append(peer)
+        for title, same in alike.items():
+            for number, peer in enumerate(same, start=1):
+                titles[peer] = title + (("inputs", f"#{number}"),) * (len(same) > 1)
+    return [titles[condition] for condition in conditions]
+
+
+def _seeds(condition: Condition) -> str:
+    return f"[{', '.join(_some(sorted(condition.inputs.seeds, key=int)))}]"
+
+
+def _some(texts: Iterable[str]) -> list[str]:
+    listed = list(texts)
+    rest = len(listed) - _MOST_NAMED
+    return listed[:_MOST_NAMED] + [f"{rest} more"] * (rest > 0)

@@ -1,0 +1,131 @@
+"""What shares a table, and what a table says."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from scipy import stats
+
+from tests.project import MINE, capture, study, summary, write
+
+ROOM = ("hardware=esp32", "hardware.packet_rate_hz=5", "scenario.duration_s=10")
+
+
+def report(lab, *words):
+    finished = lab("report", "csibreath", "--output", "report", *words)
+    assert finished.code == 0, finished.err
+    return finished.out + finished.err, pd.read_csv("report/comparison.csv")
+
+
+@pytest.mark.parametrize(
+    ("change", "words", "difference"),
+    [
+        (lambda: capture("data/2.npz", seed=9), (), "the content of 2.npz differs"),
+        (lambda: Path("data/manifest.csv").write_text("path,bpm\n1.npz,15"), (), "has 2.npz, 3"),
+        (lambda: None, ("method.window_s=20",), "window.seconds is 10 here and 20 there"),
+        (lambda: None, ("window.hop=5",), "window.hop is unset here and 5 there"),
+    ],
+    ids=["a capture", "the manifest", "the window", "the hop"],
+)
+def test_runs_on_other_inputs_or_windows_get_other_tables_that_say_so(
+    lab, change, words, difference
+):
+    lab("run", study("data", [15, 15, 16]), *MINE)
+    change()
+    lab("run", "data/manifest.csv", *MINE, "method.offset=1", *words)
+    said, table = report(lab)
+    assert table.groupby("condition")["method"].nunique().tolist() == [1, 1]
+    assert "detection_rate_less_best" not in set(table["metric"])
+    for text in (
+        said,
+        *(Path(f"report/comparison.{e}").read_text() for e in ("md", "tex", "html")),
+    ):
+        assert "Not comparable with the table for data" in text
+        assert difference in text
+
+
+def test_the_same_captures_in_another_place_share_a_table(lab):
+    lab("run", study("data", [15, 15, 16]), *MINE)
+    shutil.copytree("data", "copy")
+    lab("run", "copy", *MINE, "method.offset=1")
+    said, table = report(lab)
+    assert "Not comparable" not in said
+    assert set(table["method"]) == {"told, offset=0", "told, offset=1"}
+    assert table["condition"].nunique() == 1
+
+
+def test_seeds_are_pooled_but_only_the_same_seeds_and_the_same_code(lab):
+    for seed, offset in ((0, 0), (1, 0), (0, 1)):
+        lab("run", *MINE, *ROOM, f"seed={seed}", f"method.offset={offset}")
+    said, table = report(lab)
+    assert "the seeds are [0, 1] here and [0] there" in said
+    assert table.query("metric == 'coverage'")["n"].tolist() == [2, 1]
+    write("model.txt", "16")
+    lab("run", *MINE, *ROOM)
+    said, table = report(lab)
+    assert "code or files have changed: 1 seed of told, offset=0" in said
+    assert table.query("metric == 'coverage'")["n"].tolist() == [1, 1]
+
+
+@pytest.mark.drawn
+def test_a_table_gives_n_a_corrected_paired_test_groups_and_vector_figures(lab):
+    rates = [15, 15, 15, 15, 15, 15, 16, 19, "none"]
+    manifest = study("data", rates)
+    sweep = ("-m", manifest, *MINE, "method.offset=0,1,2", "output=out", "campaign.by=posture")
+    assert lab("run", *sweep).err == ""
+    said, table = report(lab, "--by", "posture", "--by", "bpm")
+    assert pd.read_csv("out/comparison.csv").equals(table)
+    cells = table.set_index(["method", "metric"])
+    best = cells.loc["told, offset=0"]
+    assert best.loc["detection_rate", ["value", "n", "unit", "cases"]].tolist() == [
+        *(0.75, 8, "subject", 16)
+    ]
+    assert best["value"][["mae_bpm", "median_error_bpm"]].tolist() == [0.625, 0]
+    test = stats.ttest_rel([0] * 8, [int(rate == 15) for rate in rates[:8]])
+    behind = cells.loc["told, offset=2", "detection_rate_less_best"]
+    assert behind["p_holm"] == pytest.approx(3 * test.pvalue, rel=1e-3)
+    assert behind["high"] == pytest.approx(test.confidence_interval().high, abs=1e-4)
+
+    for text in (
+        said,
+        *(Path(f"report/comparison.{e}").read_text() for e in ("md", "tex", "html")),
+    ):
+        assert "n = 9 subjects, 9 recordings, 16 breathing person-windows, 2 empty windows" in text
+        assert re.search(r"75 \[3[45], 97\] n=8", text)  # Clopper and Pearson's for 6 of 8
+    assert "| empty windows given a rate (%) |" in Path("report/comparison.md").read_text()
+    assert "by posture" in Path("out/comparison.md").read_text()
+    groups = pd.read_csv("report/breakdown.csv").set_index(["method", "metric", "by", "group"])
+    errors = groups.sort_index().loc["told, offset=0", "mae_bpm"]["value"]
+    assert errors["posture"].to_dict() == {"lying": 1, "seated": 0.25}
+    assert (errors["subject", "s8"], errors["bpm", "16"]) == (4, 1)
+    assert "did you mean posture" in lab("report", "csibreath", "--by", "postur").err
+
+    [pdf, svg] = sorted(Path("report/figures").glob("*Bland_Altman*"))
+    assert pdf.read_bytes().startswith(b"%PDF")
+    assert "<image" not in svg.read_text()
+    assert "bias -0.62, 95% limits -3.29 to +2.04" in svg.read_text()
+
+
+def test_a_capture_that_is_too_short_is_counted_in_every_table(lab):
+    manifest = study("data", [15, 15, 16])
+    capture("data/2.npz", seconds=5)
+    single = lab("run", manifest, *MINE, "output=one")
+    sweep = lab("run", "-m", manifest, *MINE, "output=out")
+    assert (single.code, sweep.code) == (0, 0)
+    assert "skipped 2.npz: too short" in sweep.err
+    assert list(summary("one")["skipped"]) == ["2.npz"]
+    said, table = report(lab)
+    pages = ("one/report.html", "out/comparison.md", "out/comparison.tex", "out/comparison.html")
+    for text in (single.out, said, *(Path(name).read_text() for name in pages)):
+        assert "2 recordings, 4 breathing person-windows; 1 file skipped" in text
+    assert set(table["skipped_files"]) == set(pd.read_csv("out/jobs.csv")["n_skipped_files"]) == {1}
+    assert "no file in it can be used" in lab("run", manifest, *MINE, "window.seconds=60").err
+
+
+def test_a_run_whose_files_are_gone_does_not_stop_the_report(lab):
+    lab("run", "a.npz", *MINE, "truth=15")
+    shutil.rmtree("mlruns/artifacts")
+    lab("run", "a.npz", *MINE, "truth=15", "method.offset=1")
+    assert "Left out, since its files are gone: told on a.npz" in report(lab)[0]
