@@ -8,7 +8,9 @@ import re
 import signal
 import socket
 import subprocess
+import time
 import tty
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -18,10 +20,10 @@ import pytest
 import csibreath
 from csibreath.runner.store import Store
 from tests.data import real
-from tests.processes import line_with, started, until
+from tests.processes import finish, line_with, started, until
 
 INTEL, ESP32 = "intel/counted_24bpm.dat", "esp32_room/same_room_6bpm.csv.gz"
-QUIET = ("output=out", "tracking.enabled=false")
+QUIET = ("method=tvs", "output=out", "tracking.enabled=false")
 
 
 def address_of(run):
@@ -37,9 +39,8 @@ def saved_bytes():
 
 
 def assert_same_as_file(run, path, **options):
-    output = run.communicate(timeout=120)[0].decode()
-    assert run.returncode == 0, output
-    live, filed = pd.read_csv("out/windows.csv"), csibreath.estimate(path, **options).windows
+    assert finish(run) == 0
+    live, filed = pd.read_csv("out/windows.csv"), csibreath.estimate(path, "tvs", **options).windows
     assert filed["bpm"].notna().any()
     assert live["state"].tolist() == filed["state"].tolist()
     np.testing.assert_allclose(live["bpm"], filed["bpm"], atol=0.01)
@@ -47,17 +48,13 @@ def assert_same_as_file(run, path, **options):
 
 def test_tcp_with_a_sender_that_returns_gives_the_files_rates_and_sigterm_ends_it(cli, ready_store):
     content = real(INTEL).read_bytes()
-    with started("run", "tcp://127.0.0.1:0", "output=out", "window.hop=10", "truth=24") as run:
+    with started("run", "tcp://127.0.0.1:0", *QUIET[:2], "window.hop=10", "truth=24") as run:
         address = address_of(run)
         for part in (content[:100_001], content[100_001:]):
             with connect(address) as sender:
                 sender.sendall(part)
         until(lambda: saved_bytes() == len(content))
-        until(
-            lambda: (
-                len(Path("out/events.csv").read_text()) if Path("out/events.csv").exists() else 0
-            )
-        )
+        until(Path("out/events.csv").exists)
         run.send_signal(signal.SIGTERM)
         assert_same_as_file(run, real(INTEL), hop=10)
     assert Path("out/stream.bin").read_bytes() == content
@@ -118,10 +115,12 @@ def test_a_serial_board_that_is_unplugged_and_returns_leaves_a_whole_capture(cli
         send(second, content[middle:], len(content))
         until(lambda: Path("out/stream.txt").read_bytes().endswith(content[-500:]))
         run.send_signal(signal.SIGINT)
-        assert run.wait(120) == 0
+        assert finish(run) == 0
     for descriptor in (port, second, second_port):
         os.close(descriptor)
-    saved, original = (csibreath.estimate(path).windows for path in ("out/stream.txt", real(ESP32)))
+    saved, original = (
+        csibreath.estimate(path, "tvs").windows for path in ("out/stream.txt", real(ESP32))
+    )
     pd.testing.assert_series_equal(saved["bpm"], original["bpm"])
     # This sender is far faster than a board, so windows may be skipped on the way.
     np.testing.assert_allclose(pd.read_csv("out/windows.csv")["bpm"], original["bpm"], atol=1e-4)
@@ -129,22 +128,42 @@ def test_a_serial_board_that_is_unplugged_and_returns_leaves_a_whole_capture(cli
 
 @pytest.mark.parametrize(("hardware", "name"), [("esp32", "ruview"), ("raspberry_pi", "nexmon")])
 def test_datagrams_are_saved_as_a_pcap_that_reads_back(cli, hardware, name):
-    cli("simulate", "room", f"hardware={hardware}", "scenario.duration_s=6")
-    sent = csibreath.read("room")  # first, or compiling the decoder would pass for an idle sender
-    with started(
-        "run", "udp://127.0.0.1:0", *QUIET, "window.seconds=1", "scenario.idle_s=2"
-    ) as run:
+    # So few that the socket's buffer holds them all, however long the run is kept waiting.
+    scene = ("scenario.duration_s=5", "hardware.packet_rate_hz=10")
+    cli("simulate", "room", f"hardware={hardware}", *scene)
+    sent = csibreath.read("room")
+
+    def packets_saved():
+        with suppress(csibreath.CsibreathError):
+            return len(csibreath.read("out/stream.pcap").time)
+
+    with started("run", "udp://127.0.0.1:0", *QUIET, "window.seconds=1") as run:
         address = address_of(run)
         with socket.socket(type=socket.SOCK_DGRAM) as stranger:
             stranger.sendto(b"junk", ("127.0.0.1", int(address.rpartition(":")[2])))
-        assert "no clock" in cli("replay", "room", address, "--speed", "3").err
-        assert run.wait(120) == 0, run.stdout.read()
+        for times in (1, 2):
+            time.sleep(times - 1)  # time is the arrivals', and they must span a window at least
+            assert "no clock" in cli("replay", "room", address, "--speed", "inf").err
+            until(lambda times=times: packets_saved() == times * len(sent.time))
+        run.send_signal(signal.SIGINT)
+        assert finish(run) == 0
     saved = csibreath.read("out/stream.pcap")
     kept = np.isin(sent.frequency, saved.frequency)  # an ESP32's first word is not trusted
     assert kept.sum() >= len(kept) - 1
-    np.testing.assert_array_equal(saved.csi, sent.csi[:, kept])
+    np.testing.assert_array_equal(saved.csi, np.concatenate(2 * [sent.csi[:, kept]]))
     [recording] = json.loads(Path("out/summary.json").read_text())["recordings"]
     assert (recording["format"], recording["faults"]["other_frames"]) == (name, 1)
+
+
+def test_a_run_ends_by_itself_once_the_sender_has_been_idle(cli):
+    cli(
+        "simulate", "a.txt", "hardware=esp32", "hardware.packet_rate_hz=4", "scenario.duration_s=10"
+    )
+    options = ("window.seconds=10", "scenario.idle_s=0.1")
+    with started("run", "tcp://:0", *QUIET, *options) as run, connect(address_of(run)) as sender:
+        sender.sendall(Path("a.txt").read_bytes())  # small enough to arrive in one piece
+        assert finish(run) == 0
+    assert len(pd.read_csv("out/windows.csv")) == 1
 
 
 def test_junk_and_a_reboot_are_survived_and_the_capture_outlives_a_kill(cli, deaf_port):
@@ -152,12 +171,12 @@ def test_junk_and_a_reboot_are_survived_and_the_capture_outlives_a_kill(cli, dea
     junk = np.random.default_rng(0).bytes(999)
     sent = content[77:] + junk + content
     with started(
-        "run", "tcp://:0", "output=out", f"tracking.uri=http://127.0.0.1:{deaf_port}"
+        "run", "tcp://:0", *QUIET[:2], f"tracking.uri=http://127.0.0.1:{deaf_port}"
     ) as run:
         with connect(address_of(run)) as sender:
             sender.sendall(sent)
         line_with(run, "MLflow does not answer")
-        until(lambda: Path("out/windows.csv").exists() and len(pd.read_csv("out/windows.csv")) > 1)
+        until(lambda: Path("out/windows.csv").exists() and len(pd.read_csv("out/windows.csv")))
         until(lambda: saved_bytes() == len(sent))
         run.kill()
     with pytest.warns(UserWarning, match="clock restarts"):
@@ -169,10 +188,10 @@ def test_stopping_before_any_data_is_no_error_but_an_empty_pipe_is(cli):
     with started("run", "udp://:0", *QUIET) as run:
         address_of(run)
         run.send_signal(signal.SIGINT)
-        assert run.wait(60) == 0
+        assert finish(run) == 0
     with started("run", "-", *QUIET, stdin=subprocess.DEVNULL) as run:
         assert "standard input: no data came" in line_with(run, "error")
-        assert run.wait(60) == 2
+        assert finish(run) == 2
 
 
 @pytest.mark.parametrize(
