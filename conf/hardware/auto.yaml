@@ -10,9 +10,9 @@ axes: null              # arrays: the order of packet, subcarrier, rx, tx and pa
 # Each of these overrules a guess that `csibreath inspect` shows: see docs/layouts.md.
 csi_columns: null       # names, a pattern such as amp_*, or numbers from 1 such as 5-132
 time_column: null       # a name, a number from 1, or none; for arrays, the one with the times
-time_unit: null         # s, ms, us or ns
+time_unit: null         # s, ms, us, ns or day
 sender_column: null     # a name, a number from 1, or none
-delimiter: null         # comma, semicolon, tab, bar or space
+delimiter: null         # comma, semicolon, tab, bar, space or colon
 packing: null           # amplitude, decibel, real_imag, imag_real, amplitude_phase, reals_imags,
                         # amplitudes_phases, int12 or int16
 tone_order: null        # ascending, or fft where the carrier comes first

@@ -69,9 +69,9 @@ def read(
         csi_columns: For rows of text: names, patterns such as ``amp_*``, or numbers from 1 such
             as ``"5-132"``. This and the rest overrule a guess that ``csibreath inspect`` shows.
         time_column: The column or array with the clock, or ``"none"``.
-        time_unit: Its unit: ``s``, ``ms``, ``us`` or ``ns``.
+        time_unit: Its unit: ``s``, ``ms``, ``us``, ``ns`` or ``day``.
         sender_column: The column that tells senders apart, or ``"none"``.
-        delimiter: ``comma``, ``semicolon``, ``tab``, ``bar`` or ``space``.
+        delimiter: ``comma``, ``semicolon``, ``tab``, ``bar``, ``space`` or ``colon``.
         packing: What the numbers are: ``amplitude``, ``decibel``, ``real_imag``, ``imag_real``,
             ``amplitude_phase``, ``reals_imags``, ``amplitudes_phases``, ``int12`` or ``int16``.
         tone_order: ``ascending``, or ``fft`` where the carrier comes first.

@@ -57,9 +57,9 @@ class Reader(Settings):
     axes: list[str] | None = None
     csi_columns: list[str] | None = None
     time_column: str | None = None
-    time_unit: Literal["s", "ms", "us", "ns"] | None = None
+    time_unit: Literal["s", "ms", "us", "ns", "day"] | None = None
     sender_column: str | None = None
-    delimiter: Literal["comma", "semicolon", "tab", "bar", "space"] | None = None
+    delimiter: Literal["comma", "semicolon", "tab", "bar", "space", "colon"] | None = None
     packing: PackingName | None = None
     tone_order: Literal["ascending", "fft"] | None = None
     antennas: Annotated[int, Field(ge=1, le=64)] | None = None

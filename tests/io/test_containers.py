@@ -135,6 +135,10 @@ BUFFERS = layouts.buffers(LIVE)
         ({"csi": BUFFERS[:, 1::2] + 1j * BUFFERS[:, ::2]}, LIVE),
         ({"csi": np.stack([BUFFERS, 2 * BUFFERS], axis=2)}, np.stack([LIVE, 2 * LIVE], axis=2)),
         ({"x": np.c_[1.7e9 + TIME, np.abs(LIVE), 900 + 50 * np.sin(TIME)]}, np.abs(LIVE)),
+        ({"CSIamp": np.abs(LIVE), "CSIphase": np.angle(LIVE, deg=True)}, LIVE),
+        ({"imag": LIVE.imag, "real": LIVE.real}, LIVE),
+        ({"csi": np.stack([LIVE.real, LIVE.imag], axis=2)}, LIVE),
+        ({"iq": BUFFERS, "mac": np.ones((100, 6), int), "freq": 2437}, LIVE),
         ({"amplitude": 20 * np.log10(np.abs(LIVE)) - 70}, np.abs(LIVE) * 10**-3.5),
     ],
 )
@@ -143,6 +147,21 @@ def test_arrays_without_frequencies_are_judged_as_rows_are(tmp_path, arrays, exp
     recording = csibreath.read(tmp_path / "a.npz")
     np.testing.assert_allclose(recording.csi.squeeze(), expected, rtol=1e-5)
     np.testing.assert_allclose(recording.time, TIME)
+
+
+@pytest.mark.parametrize("kind", ["datetime64[ms]", str])
+def test_an_array_of_dates_is_a_clock(tmp_path, kind):
+    np.savez(tmp_path / "a.npz", csi=LIVE, time=np.array(list(map(layouts.moment, TIME)), kind))
+    np.testing.assert_allclose(csibreath.read(tmp_path / "a.npz").time, TIME, atol=1e-6)
+
+
+def test_an_array_that_names_each_packets_board_tells_them_apart(tmp_path):
+    nodes = np.arange(100) % 3 // 2
+    np.savez(tmp_path / "a.npz", csi=LIVE, time=TIME, node_id=nodes)
+    with pytest.warns(UserWarning, match="67 × packets from other senders"):
+        recording = csibreath.read(tmp_path / "a.npz", sender="1")
+    np.testing.assert_array_equal(recording.csi.squeeze(), LIVE[nodes == 1])
+    assert len(csibreath.read(tmp_path / "a.npz", sender_column="none").time) == 100
 
 
 def test_a_json_document_of_arrays(tmp_path):

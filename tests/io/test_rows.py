@@ -125,6 +125,56 @@ WRITTEN = {
     },
     "a row for each subcarrier": "time,subcarrier,real,imag\n"
     + "".join(f"{TIME[n]},{TONES[k]},{z.real},{z.imag}\n" for (n, k), z in np.ndenumerate(LIVE)),
+    "a line for each field": text(
+        lambda n, us, v: "".join(f"field {k}: 0\n" for k in "abcdefghij") + f"timestamp: {us}\n{v}"
+    ),
+    "lines above and below": text(lambda n, us, v: f"BEGIN\nmillis: {us // 1000}\n{v}\nEND"),
+    "a counter that skips": text(lambda n, us, v: f"CSI,{2 * n},{us + 99},{v}"),
+    "colons": text(lambda n, us, v: f"CSI:{us + 10**6}:-{50 + n % 3}:{joined(v)}"),
+    "bars, then pairs": text(
+        lambda n, us, v: f"{us}|-50|{joined(map(joined, zip(v[::2], v[1::2], strict=True)), ';')}"
+    ),
+    "a logger's milliseconds": text(
+        lambda n, us, v: f"{moment(us / 1e6)[:-3].replace('.', ',')} - INFO - CSI: {v}"
+    ),
+    "hour, minute and second": text(
+        lambda n, us, v: f"{moment(us / 1e6, '%H,%M,%S.%f')},{joined(v)}"
+    ),
+    "a spreadsheet's days": text(
+        lambda n, us, v: f"{45_720.4 + us / 864e8:.11f},{v}", header="t,h"
+    ),
+    "prefixed hex": text(lambda n, us, v: joined([us, *(f"{x % 256:#04x}" for x in v)])),
+    "hex with colons": text(lambda n, us, v: f"{us}\t{np.int8(v).tobytes().hex(':')}"),
+    "pairs that are called amplitudes": text(
+        lambda n, us, v: joined([us, *v]), header=f"t,{numbered('amp_{}', range(128))}"
+    ),
+    "r and i": text(
+        lambda n, us, v: joined([us, *v[1::2], *v[::2]]),
+        header=f"t,{numbered('r{}', range(64))},{numbered('i{}', range(64))}",
+    ),
+    "room for longer frames": text(
+        lambda n, us, v: joined([us, *v, *[""] * 232, "sit"]),
+        header=f"t,{numbered('csi_{}', range(360))},label",
+    ),
+    "without the first word": text(
+        lambda n, us, v: joined([us, -50, *v[4:]]), layouts.buffers(LIVE, True)
+    ),
+    "no nulls, and a length": text(
+        lambda n, us, v: joined([us, -96, 104, *v]), (1j * LIVE.conj()).view("f4").astype(int)
+    ),
+    "a note after some rows": text(lambda n, us, v: joined([us, *v, *["inhale"] * (n % 40 == 0)])),
+    "the line's own break in a cell": text(lambda n, us, v: f'"{joined(v, " ")}\r\n",{us},sit'),
+    "as NumPy prints pairs": text(lambda n, us, v: f'{us},"{np.reshape(v, (-1, 2))}"'),
+    "batches": "".join(
+        json.dumps({"node": 1, "frames": [{"t": TIME[n], "csi": BUFFERS[n].tolist()} for n in own]})
+        + "\n"
+        for own in np.arange(COUNT).reshape(-1, 10)
+    ),
+    "JSON keyed by time": json.dumps(dict(zip(1.7e9 + TIME, BUFFERS.tolist(), strict=True))),
+    "JSON keyed by name": json.dumps(
+        {"log": {f"-N{n}x": {"t": TIME[n], "csi": v} for n, v in enumerate(BUFFERS.tolist())}}
+    ),
+    "JSON rows": json.dumps(list(zip(TIME, BUFFERS.tolist(), strict=True))),
     "16-bit words": text(
         lambda n, us, v: f"{us},{np.complex64(v).view('f4').astype('<i2').tobytes().hex()}", LIVE
     ),
@@ -174,9 +224,6 @@ AMPLITUDES = {
         np.roll(SIZES, 26, 1),
         f"t,{numbered('sc{}', np.r_[1:27, 38:64])}",
     ),
-    "a line of phases after each": text(
-        lambda n, us, v: f"AMP,{us},{joined(v)}\nPHASE,{us},{joined(np.angle(LIVE[n]))}", SIZES
-    ),
     "other lists beside": text(
         lambda n, us, v: json.dumps(
             {"t": us, "nodes": [{"amplitude": v}], "values": [n % 5, 2] * 200}
@@ -191,6 +238,31 @@ def test_only_csi_becomes_a_tone(tmp_path, way):
     recording = read_bytes(tmp_path, AMPLITUDES[way])
     np.testing.assert_allclose(recording.csi[:, :, 0, 0], SIZES, rtol=1e-5)
     np.testing.assert_allclose(recording.time, TIME, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "row", ["AMP,{0},{1}\nPHASE,{0},{2}", "Time: {0}\nAmp: [{1}]\nPhase: [{2}]"]
+)
+def test_a_line_of_phases_goes_with_the_amplitudes_above_it(tmp_path, row):
+    rows = text(lambda n, us, v: row.format(us, joined(v), joined(np.angle(LIVE[n]))), SIZES)
+    recording = read_bytes(tmp_path, rows)
+    np.testing.assert_allclose(recording.csi[:, :, 0, 0], LIVE, atol=0.01)
+    np.testing.assert_allclose(recording.time, TIME)
+
+
+def test_a_narrow_frame_in_a_wide_fft_whose_nulls_hold_noise(tmp_path):
+    wide = np.random.default_rng(0).uniform(0.1, 1, (COUNT, 256)).round(2)
+    wide[:, 160 + TONES] = SIZES
+    recording = read_bytes(tmp_path, text(lambda n, us, v: joined([us, *v]), wide))
+    np.testing.assert_allclose(recording.csi[:, :, 0, 0], SIZES, rtol=1e-6)
+
+
+def test_a_c5s_values_in_a_classic_chips_dialect(tmp_path):
+    tones = np.r_[-58:-1, 2:59]
+    csi = layouts.channel(0, 40, tones)
+    values = layouts.buffers(csi, True, tones, 117)
+    rows = text(lambda n, us, v: samples.esp32_row("tool", v, us).rstrip(), values)
+    np.testing.assert_array_equal(read_bytes(tmp_path, rows).csi[:, :, 0, 0], csi)
 
 
 def test_a_filters_undershoot_is_no_sign_of_decibels(tmp_path):
@@ -216,6 +288,35 @@ def test_each_link_keeps_its_own_clock(tmp_path):
         recording = read_bytes(tmp_path, rows, sender=sender)
         np.testing.assert_array_equal(recording.csi[:, :, 0, 0], LIVE[kept])
         np.testing.assert_allclose(recording.time, TIME[kept] - TIME[kept][0], atol=1e-9)
+
+
+ELSEWHERE = layouts.buffers(np.rint(LIVE * (1 + 0.6 * np.sin(TONES / 3)))).tolist()
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        lambda n, us, v, other: f"{us},{'ab'[other]},{ELSEWHERE[n] if other else v}",
+        lambda n, us, v, other: joined([1 + other, us + 10**7 * other, *v]),
+        lambda n, us, v, other: json.dumps({"t": us, "mac": [2, 0, 0, 0, 0, 1 + other], "csi": v}),
+    ],
+    ids=["a channel each", "a clock each", "an address as a list"],
+)
+def test_boards_that_take_turns_are_told_apart_without_a_name(tmp_path, row):
+    others = np.random.default_rng(0).random(COUNT) < 0.3
+    recording = read_bytes(tmp_path, text(lambda n, us, v: row(n, us, v, int(others[n]))))
+    np.testing.assert_array_equal(recording.csi[:, :, 0, 0], LIVE[~others])
+    assert recording.faults["other_sender_packets"] == others.sum()
+
+
+def test_a_gain_that_alternates_is_no_sender(tmp_path):
+    rows = text(lambda n, us, v: f"{us},{30 + n % 2},{[x * (1 + n % 2) for x in v]}")
+    assert len(read_bytes(tmp_path, rows).time) == COUNT
+
+
+def test_a_second_that_outlasts_the_first_look(tmp_path):
+    rows = text(lambda n, us, v: f"{1_700_000_000 + n // 200},{v}", np.tile(BUFFERS, (4, 1)))
+    np.testing.assert_allclose(read_bytes(tmp_path, rows).time, np.arange(600) / 200, atol=1e-6)
 
 
 def test_times_in_whole_seconds_are_spread(tmp_path):
@@ -261,6 +362,26 @@ DOUBTS = {
         "scaled",
         {"packing": "amplitude"},
         STANDARDISED,
+    ),
+    "rows by turns": (
+        text(lambda n, us, v: str(ELSEWHERE[n] if n % 2 else v)),
+        "returns after 2",
+        {"sender_column": "none"},
+        np.where(
+            np.arange(COUNT)[:, None] % 2, np.rint(LIVE * (1 + 0.6 * np.sin(TONES / 3))), LIVE
+        ),
+    ),
+    "the newest first": (
+        text(lambda n, us, v: f"{moment(-us / 1e6)},{v}"),
+        "column 1 falls from row to row",
+        {"time_column": "none"},
+        LIVE,
+    ),
+    "a column for each packet": (
+        text(lambda n, us, v: joined(v), SIZES.T),
+        "150 values and no clock",
+        {"axes": "subcarrier,packet"},
+        SIZES,
     ),
     "sensors": (
         text(lambda n, us, v: joined([us, *v[:5]]), SIZES, "time,x,y,z,left,right"),
@@ -366,6 +487,8 @@ def decode(*chunks):
 def some_layouts():
     rng = np.random.default_rng(0)
     yield from (layouts.write(rng, LIVE, TIME)[0] for _ in range(6))
+    yield from (WRITTEN[way].encode() for way in ("lines above and below", "batches"))
+    yield WRITTEN["the line's own break in a cell"].encode()
     ways = ("the time above", "the time below", "as NumPy prints", "a row for each subcarrier")
     yield from (WRITTEN[way].encode() for way in (*ways, "frames of two lengths"))
     yield text(lambda n, us, v: f"{moment(us / 1e6, '%H:%M:%S')},{v}").encode()

@@ -27,7 +27,7 @@ from csibreath.io.formats import (
     udp_text,
     unknown,
 )
-from csibreath.io.formats.containers import json_files, matlab, numpy_files
+from csibreath.io.formats.containers import json_files, matlab, numpy_files, text_matrix
 from csibreath.io.formats.decoding import Batch, Decoder, FirstStreams
 from csibreath.recording import Packets, Radio
 from csibreath.shipped import suggest
@@ -137,6 +137,9 @@ FORMATS = {
 }
 
 
+_TEXT_MATRIX = Format("matrix", "a matrix as text", rows.recognise, text_matrix.read)
+
+
 def named(name: str) -> Format:
     if name not in FORMATS:
         raise ConfigError(f"hardware.format={name}: {suggest(name, list(FORMATS))}")
@@ -157,6 +160,8 @@ def recognised(head: bytes, reader: Reader) -> Format | None:
     """By how it starts or else, for a stream that was joined in mid-record, by what follows."""
     for entry in FORMATS.values():
         if entry.recognise(head):
+            if entry.name == "table" and text_matrix.is_asked_for(reader):
+                return _TEXT_MATRIX
             general = entry.name == "esp32" and _is_better_as_rows(head, reader)
             return FORMATS["table"] if general else entry
     for entry in (FORMATS[name] for name in _JOINABLE):

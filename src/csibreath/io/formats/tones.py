@@ -21,6 +21,11 @@ def offsets_hz(tones: Ints | Floats, spacing_hz: float = TONE_SPACING_HZ) -> tup
     return tuple((spacing_hz * np.asarray(tones)).tolist())
 
 
+def wifi_hz(frequency: float) -> float | None:
+    """From MHz or Hz; None outside the WiFi bands."""
+    return next((frequency * hz for hz in (1e6, 1) if 2.3e9 < frequency * hz < 7.2e9), None)
+
+
 def channel_hz(channel: int) -> float | None:
     """The centre of a 2.4 or 5 GHz channel."""
     if 1 <= channel <= 14:

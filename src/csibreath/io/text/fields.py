@@ -264,7 +264,7 @@ def _scan(
                     spelled, after = tokens.spreadsheet_number(text, at, closer, decimal)
                     if after > at:
                         value, stop, plain = spelled, after, True
-                if at >= not_hex and byte_at(text, at + 2) == _SPACE:
+                if at >= not_hex and byte_at(text, at + 2) in (_SPACE, _COLON):
                     count, not_hex = tokens.spaced_hex(text, at, real, held)
                     if count:
                         kind, stop, plain = _PACKED, not_hex, True

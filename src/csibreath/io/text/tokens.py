@@ -283,12 +283,15 @@ def packed(text: Bytes, at: int, values: Floats, first: int) -> tuple[int, int]:
 
 @step
 def spaced_hex(text: Bytes, at: int, values: Floats, first: int) -> tuple[int, int]:
-    """As `packed`, for ``00 f5 ef``. Without a letter the count is 0, but the end still holds."""
+    """As `packed`, for ``00 f5 ef`` or ``00:f5:ef``.
+
+    Without a letter the count is 0, but the end still holds.
+    """
     count, stop, has_letter = 0, at, False
     while _hex_pair(text, stop) >= 0 and ENDS_TOKEN[text[stop + 2]]:
         values[first + count] = np.int8(_hex_pair(text, stop))
         count, has_letter = count + 1, has_letter or max(text[stop], text[stop + 1]) > _COLON
-        if text[stop + 2] != _SPACE:
+        if text[stop + 2] != text[at + 2]:
             stop += 2
             break
         stop += 3

@@ -1,8 +1,7 @@
-"""Which of a file's arrays is the CSI, and what its axes mean. What is in doubt is asked."""
+"""A file's arrays as packets: what the axes of the CSI mean. What is in doubt is asked."""
 
-import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,69 +9,41 @@ from csibreath.arrays import Floats, Numbers
 from csibreath.errors import InputError
 from csibreath.hardware import TONE_SPACING_HZ, Reader
 from csibreath.io.files import require_modest
+from csibreath.io.formats.containers import roles
+from csibreath.io.formats.containers.stored import Stored
 from csibreath.io.formats.containers.tones import Tones
-from csibreath.io.formats.decoding import Batch, Kind
-from csibreath.io.formats.inference import (
-    SAMPLE_PACKETS,
-    names,
-    timing,
-)
+from csibreath.io.formats.decoding import Batch, Kind, group_rows
+from csibreath.io.formats.inference import SAMPLE_PACKETS, extent, packing, timing
+from csibreath.io.formats.tones import wifi_hz
 from csibreath.recording import check_arrays
 
 FORMAT_VERSION = 1
 """Stored as the array ``format_version``. A file without it is version 1."""
 
 AXES = ("packet", "subcarrier", "rx", "tx")
-LARGEST_WHOLE_BYTES = 4 << 30
-"""For an array that cannot be read in chunks."""
-
 MOST_TONES, MOST_ANTENNAS = 8192, 64
 _USUAL_TONES = (30, 52, 56, 64, 114, 128, 242, 256, 484, 512, 996, 1024, 1992, 2048)
 _CHUNK_BYTES = 8 << 20
-_TIME_NAMES = ("time", "t", "times", "timestamp", "timestamps")
 _FREQUENCY_NAMES = ("frequency", "frequencies", "freq")
-_OWN_NAMES = ("format_version", *_FREQUENCY_NAMES)
-
-
-@dataclass(frozen=True)
-class Stored:
-    """An array in a file. ``pieces(axis, step)`` reads it along one axis, if it can."""
-
-    shape: tuple[int, ...]
-    dtype: np.dtype[np.generic]
-    load: Callable[[], Numbers]
-    pieces: Callable[[int, int], Iterator[Numbers] | None] = lambda axis, step: None
-
-    @property
-    def nbytes(self) -> int:
-        return self.dtype.itemsize * math.prod(self.shape)
-
-    def whole(self, name: str) -> Numbers:
-        if self.dtype.hasobject:
-            raise InputError(
-                f"{name} is pickled or a cell, and is never loaded: save it as numbers"
-            )
-        if self.nbytes > LARGEST_WHOLE_BYTES:
-            raise InputError(
-                f"{name} is over 4 GiB: save it as .npz or HDF5 with the packets first"
-            )
-        return self.load()
+_OWN_NAMES = ("format_version", "simulated", *_FREQUENCY_NAMES)
+_FEWEST_PACKETS = 100  # for an axis to be told from that of the tones
 
 
 def read_arrays(arrays: Mapping[str, Stored], reader: Reader, file_bytes: int) -> Iterator[Batch]:
     require_modest(sum(array.nbytes for array in arrays.values()), file_bytes)
-    version = _vector(arrays, ("format_version",))
+    version = roles.vector(arrays, ("format_version",))
     if version is not None and version.dtype.kind in "iuf" and np.any(version > FORMAT_VERSION):
         raise InputError(
             f"array format version {version.max()} is newer than this release: upgrade"
         )
-    name = _choose(arrays, reader.variable)
-    stored = arrays[name]
-    if stored.dtype.hasobject:
-        stored.whole(name)
-    clock, frequency = _clock_name(arrays, stored, reader), _vector(arrays, _FREQUENCY_NAMES)
-    time = None if clock is None else arrays[clock].whole(clock).ravel()
-    axes = _axes(name, stored, reader.axes, time, frequency)
+    parts, stored = roles.csi(arrays, reader.variable)
+    name = " with ".join(parts)
+    clock, time = roles.clock(arrays, stored, reader.time_column)
+    frequency, carrier = roles.vector(arrays, _FREQUENCY_NAMES), None
+    if frequency is not None and frequency.size == 1 and 1 not in stored.shape[1:2]:
+        carrier, frequency = _carrier_hz(frequency), None
+    axes = reader.axes is None and _axes_with_parts(name, stored, time, frequency)
+    axes = axes or _axes(name, stored.shape, reader.axes, time, frequency)
     shape = tuple(stored.shape[axes.index(axis)] if axis in axes else 1 for axis in AXES)
     if shape[1] > MOST_TONES or max(shape[2:]) > MOST_ANTENNAS:
         raise InputError(
@@ -81,12 +52,18 @@ def read_arrays(arrays: Mapping[str, Stored], reader: Reader, file_bytes: int) -
         )
     time = np.zeros(shape[0]) if time is None else time
     check_arrays(shape, stored.dtype, time, frequency)
-    unit = _unit(clock or "", time.astype(float), reader)
-    layout = {"csi": f"{name}, as [{', '.join(axes)}]"}
-    layout["time"] = f"{clock}, in {' '.join(unit)}".strip() if clock else "none"
-    others = [own for own in arrays if own not in (name, clock) and _leaf(own) not in _OWN_NAMES]
-    layout["left_out"] = ", ".join(others[:20]) or "none"
+    sender, senders, links = roles.senders(arrays, shape[0], reader.sender_column)
+    unit = _unit(clock or "", time[links == np.bincount(links).argmax()].astype(float), reader)
+    used = (*parts, clock, sender)
+    others = [own for own in arrays if own not in used and roles.leaf(own) not in _OWN_NAMES]
+    layout = {
+        "csi": f"{name}, as [{', '.join(axes)}]",
+        "time": f"{clock}, in {' '.join(unit)}".strip() if clock else "none",
+        **({"sender": sender} if sender else {}),
+        "left_out": ", ".join(others[:20]) or "none",
+    }
     kind = replace(array_kind(shape, frequency), tick_s=unit.seconds, layout=layout)
+    kind = replace(kind, carrier_hz=kind.carrier_hz or carrier)
     if unit.name == "us" and time.min() >= 0 and time.max() < 2**32:
         kind = replace(kind, wrap_ticks=2**32)
 
@@ -98,8 +75,31 @@ def read_arrays(arrays: Mapping[str, Stored], reader: Reader, file_bytes: int) -
             kind, values = tones.kind, tones(values)
         with np.errstate(over="ignore", invalid="ignore"):  # such values count as lost
             csi = np.array(values, np.complex64, order="C")
-        yield Batch(kind, time[done : done + len(csi)].astype(float), csi)
+        own = slice(done, done + len(csi))
+        for (link,), at in group_rows(links[own, None]):
+            yield Batch(replace(kind, sender=senders[link]), time[own][at].astype(float), csi[at])
         done += len(csi)
+
+
+def _carrier_hz(frequency: Numbers) -> float | None:
+    """A single frequency is the carrier, or else something like a packet rate."""
+    return wifi_hz(float(frequency[0])) if frequency.dtype.kind in "iuf" else None
+
+
+def _axes_with_parts(
+    name: str, stored: Stored, time: Numbers | None, frequency: Numbers | None
+) -> list[str] | None:
+    """Where a last axis of two holds real and imaginary parts, and not two antennas."""
+    if stored.dtype.kind not in "if" or len(stored.shape) < 3 or stored.shape[-1] != 2:
+        return None
+    try:
+        axes = [*_axes(name, stored.shape[:-1], None, time, frequency), "part"]
+    except InputError:
+        return None
+    with np.errstate(all="ignore"):
+        first = next(_pieces(name, stored, axes))[:SAMPLE_PACKETS] if stored.nbytes else None
+        rows = None if first is None else np.moveaxis(first, 1, -1).reshape(len(first), -1)
+        return axes if rows is not None and packing.are_parts(rows.real, rows.imag) else None
 
 
 def _pieces(name: str, stored: Stored, axes: list[str]) -> Iterator[Numbers]:
@@ -113,26 +113,6 @@ def _pieces(name: str, stored: Stored, axes: list[str]) -> Iterator[Numbers]:
     for piece in pieces:
         values = piece.transpose([axes.index(axis) for axis in (*AXES, "part") if axis in axes])
         yield values[..., 0] + 1j * values[..., 1] if "part" in axes else values
-
-
-def _clock_name(arrays: Mapping[str, Stored], csi: Stored, reader: Reader) -> str | None:
-    """The user's, the standard one, or one that is called a time and fits; the board's first."""
-    if reader.time_column == "none":
-        return None
-    if reader.time_column:
-        if reader.time_column not in arrays:
-            raise InputError(f"set hardware.time_column to one of its arrays: {_held(arrays)}")
-        return reader.time_column
-    for wanted in _TIME_NAMES:
-        if found := [name for name in arrays if _leaf(name) == wanted]:
-            return found[0]
-    fitting = [
-        name
-        for name, array in arrays.items()
-        if names.says(names.TIME, _leaf(name)) and array.dtype.kind in "iuf"
-        if 1 < math.prod(array.shape) == max(array.shape, default=0) in csi.shape
-    ]
-    return max(fitting, key=lambda name: names.says(names.BOARD, name), default=None)
 
 
 def _unit(name: str, time: Floats, reader: Reader) -> timing.Unit:
@@ -160,48 +140,14 @@ def array_kind(shape: tuple[int, ...], frequency: Floats | None) -> Kind:
     return Kind(tuple(offsets.tolist()), antennas, shape[3], carrier_hz, tick_s=1.0, wrap_ticks=0)
 
 
-def _leaf(name: str) -> str:
-    return name.replace(".", "/").rpartition("/")[2].lower()
-
-
-def _vector(arrays: Mapping[str, Stored], leaves: tuple[str, ...]) -> Numbers | None:
-    for wanted in leaves:
-        for name, array in arrays.items():
-            if _leaf(name) == wanted:
-                return array.whole(name).ravel()
-    return None
-
-
-def _choose(arrays: Mapping[str, Stored], variable: str | None) -> str:
-    if variable is not None:
-        candidates = [name for name in arrays if name == variable.lstrip("/")]
-    else:
-        candidates = [name for name in arrays if _leaf(name) == "csi"] or [
-            name for name, array in arrays.items() if sum(length > 1 for length in array.shape) > 1
-        ]
-        called = [name for name in candidates if "csi" in _leaf(name)]
-        candidates = called if len(called) == 1 else candidates
-    if len(candidates) != 1:
-        raise InputError(
-            f"name the array with the CSI as hardware.variable=NAME; it holds {_held(arrays)}"
-        )
-    return candidates[0]
-
-
-def _held(arrays: Mapping[str, Stored]) -> str:
-    shapes = [f"{name}{list(array.shape)}" for name, array in arrays.items()]
-    return ", ".join(shapes[:12]) or "none"
-
-
 def _axes(
     name: str,
-    stored: Stored,
+    shape: tuple[int, ...],
     given: list[str] | None,
     time: Numbers | None,
     frequency: Numbers | None,
 ) -> list[str]:
     """The user's order; else the standard one if it fits; else the one that the lengths allow."""
-    shape = stored.shape
     if given is not None:
         if len(given) == len(shape) and ("part" not in given or shape[given.index("part")] == 2):
             return given
@@ -212,6 +158,8 @@ def _axes(
             axis for axis, length in enumerate(shape) if time is not None and length == len(time)
         ]
         packet = packet or ([0] if time is not None else [longest] if stands_out else [])
+        if not packet and shape[0] >= _FEWEST_PACKETS and not extent.is_usual(shape[0]):
+            packet = [0] * (max(shape[1:]) in _USUAL_TONES)
         rest = [axis for axis in range(len(shape)) if axis not in packet[:1]]
         tones = max(
             rest,

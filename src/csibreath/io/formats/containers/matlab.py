@@ -11,7 +11,8 @@ import numpy as np
 from csibreath.arrays import Numbers
 from csibreath.hardware import Reader
 from csibreath.io.files import damaged_as
-from csibreath.io.formats.containers.layout import Stored, read_arrays
+from csibreath.io.formats.containers.layout import read_arrays
+from csibreath.io.formats.containers.stored import Stored
 from csibreath.io.formats.decoding import Batch
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"

@@ -20,7 +20,8 @@ from numpy.lib import format as npy
 from csibreath.arrays import Floats, Numbers
 from csibreath.hardware import Reader
 from csibreath.io.files import damaged_as, open_content
-from csibreath.io.formats.containers.layout import FORMAT_VERSION, Stored, read_arrays
+from csibreath.io.formats.containers.layout import FORMAT_VERSION, read_arrays
+from csibreath.io.formats.containers.stored import Stored
 from csibreath.io.formats.decoding import Batch
 from csibreath.recording import Packets, Radio
 

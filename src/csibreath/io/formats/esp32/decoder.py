@@ -50,6 +50,7 @@ class Esp32Decoder:
         self._line_endings = LineEndingRepair(self.faults)
         self._early: bytes | None = b""  # the lines that wait until there are enough to judge
         self._fields: dict[int, Field | None] = {}
+        self.foreign_rows = 0  # in a classic chip's dialect, with a length that it never has
         self._has_amplitudes: bool | None = None
         self._has_junk: bool | None = None  # in the first word of bare rows
 
@@ -99,6 +100,8 @@ class Esp32Decoder:
         if columns == _TOOL and count < 128 and not self._has_amplitudes:
             self.faults["damaged_records"] += len(index)
             return
+        if columns in (_TOOL, _CLASSIC) and not {count, count / 2} & set(LEGACY_SIZES):
+            self.foreign_rows += len(index)
         never = np.zeros(len(fields), dtype=bool)
         junk = ~never if dialect.first_word is None else fields[:, dialect.first_word] != 0
         centred = never if dialect.secondary is None else fields[:, dialect.secondary] != 0
@@ -174,6 +177,7 @@ def is_doubtful(head: bytes) -> bool:
     real, imaginary = np.nan_to_num(csi.real), np.nan_to_num(csi.imag)
     return bool(
         sum(len(batch.ticks) for batch in batches) < decoder.faults["damaged_records"]
+        or 2 * decoder.foreign_rows > len(ticks)
         or (len(ticks) > layouts.JUDGED_PACKETS and mean_step(ticks) == 0)
         or np.mean(~csi.any(axis=0)) > 0.15
         or (imaginary.any() and min(real.min(), imaginary.min()) >= 0)

@@ -1,14 +1,17 @@
 """Where the CSI lies in a row of numbers that may also hold clocks, RSSI and sensors."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from csibreath.arrays import Bools, Complexes, Floats, Ints, Numbers
-from csibreath.io.formats.inference import tone_order
+from csibreath.io.formats.inference import packing, tone_order
 
 _MOST_OTHERS = 40  # columns on either side
 _FEWEST_TO_JUDGE = 10  # packets
 _LARGEST_VALUE = 1e8
 _LEAST_AGREEMENT = 0.6
+_MOST_LOST = 4  # values
+_TIE = 0.02  # less than one column's agreement
 _FOREIGN = 2.0  # times the largest usual step from column to column
 
 
@@ -30,7 +33,7 @@ def find(values: Floats) -> slice:
     own = _longest_stretch(every, _rising(values))
     if (inner := _by_nulls(values[:, own])) is None:
         own = _longest_stretch(own, _odd(values[:, own]))
-        inner = _without_strangers(values[:, own])
+        inner = _by_silence(values[:, own]) or _without_strangers(values[:, own])
     own = own[inner]
     return slice(int(own[0]), int(own[-1]) + 1) if len(own) else slice(0, 0)
 
@@ -70,24 +73,48 @@ def _odd(values: Floats) -> Bools:
 
 
 def _by_nulls(values: Floats) -> slice | None:
-    """The place at which the empty columns are a training field's nulls."""
+    """The place at which the empty columns are a training field's nulls.
+
+    Pairs may have lost a few values at either end, as where a script skips the first word.
+    """
     empty, count = (values == 0).mean(axis=0) >= 0.8, values.shape[1]
     best: tuple[float, slice | None] = (_LEAST_AGREEMENT, None)
-    for width in (2, 1):
+    for width, lost in ((2, _MOST_LOST), (1, 0)):
         sizes = width * np.array(sorted(tone_order.USUAL_SIZES))
         for field in tone_order.WHOLE_FIELDS:
-            if width * field.size > count:
+            if width * field.size > count + lost:
                 continue
-            windows = np.lib.stride_tricks.sliding_window_view(empty, width * field.size)
-            scores = tone_order.agreement(windows[: _MOST_OTHERS + 1], field.nulls.repeat(width))
-            scores += 0.1 * np.isin(count - np.arange(len(scores)), sizes)
+            windows = sliding_window_view(np.pad(empty, lost), width * field.size)
+            windows = windows[: lost + _MOST_OTHERS + 1]
+            scores = tone_order.agreement(windows, field.nulls.repeat(width))
+            starts = np.arange(len(scores)) - lost
+            scores += _TIE * np.isin(count - starts, sizes) - _TIE * (starts < 0)
             if scores.max() > best[0]:
-                start = int(scores.argmax())
+                start = int(starts[scores.argmax()])
                 more = (sizes % (width * field.size) == 0) | np.isin(
                     sizes, width * np.array(tone_order.LEGACY_SIZES) * (field.size == 64)
                 )
-                size = sizes[more & (sizes <= count - start)].max()
-                best = scores.max(), slice(start, start + int(size))
+                size = int(sizes[more & (sizes <= count - start)].max(initial=width * field.size))
+                stop = min(start + size, count - (count - start) % width)
+                best = scores.max(), slice(max(start, start % width), stop)
+    return best[1]
+
+
+def _by_silence(values: Floats) -> slice | None:
+    """As `_by_nulls`, for a whole FFT whose nulls hold noise or status words, as Nexmon's do."""
+    best: tuple[float, slice | None] = (_LEAST_AGREEMENT, None)
+    width = 1 if packing.are_amplitudes(values) else 2
+    for size in (width * size for size in (64, 128, 256)):
+        spare = values.shape[1] - size
+        for start in range(spare + 1 if spare <= _MOST_OTHERS else 0):
+            own = values[:, start : start + size]
+            _, score = tone_order.scored_field(
+                np.hypot(own[:, ::width], own[:, width - 1 :: width])
+            )
+            if spare == 0 and size >= 256:  # no other radio comes near that length
+                score = 1.0
+            if score > best[0]:
+                best = score, slice(start, start + size)
     return best[1]
 
 
@@ -105,11 +132,14 @@ def _without_strangers(values: Floats) -> slice:
     leading = np.flatnonzero(stuck[:reach] | foreign[:reach])
     trailing = np.flatnonzero(stuck[::-1][:reach] | foreign[::-1][:reach])
     front, back = (_run_from_the_end(marks) for marks in (leading, trailing))
+    # A radio's own length may hold nulls and uneven tones, but no constant such as a length.
+    constant = stuck & (values[0] != 0)
     usual = [
         (first + last, first, last)
         for first in range(front, -1, -1)
         for last in range(back, -1, -1)
         if is_usual(stop - first - last)
+        if not (constant[first:front].any() or constant[stop - back : stop - last].any())
     ]
     _, first, last = max(usual) if usual else (0, front, back)
     return slice(first, stop - last)

@@ -2,7 +2,7 @@
 
 import re
 
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|µs|μs|[^\W\d_]+")
+_WORD = re.compile(r"CSI|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|µs|μs|[^\W\d_]+")
 
 
 def _any_of(words: str) -> re.Pattern[str]:
@@ -25,6 +25,7 @@ TIME = _any_of(
 )
 BOARD = _any_of(r"local\w*|board|esp|dev(ice)?|hw|mcu|chip|tsf|low|uptime|millis|micros|boot")
 FRACTION = _any_of(r"[mun]secs?|(milli|micro|nano)sec\w*|nanos")
+MINUTE = re.compile(r"m|mm|min(ute)?s?")
 COUNTER = _any_of(
     r"seq\w*|id|idx|index|count\w*|cnt|num\w*|no|nr|n|frame|packet|pkt|sample|unnamed"
 )

@@ -129,6 +129,14 @@ def are_amplitudes(values: Floats) -> bool:
     return _negative_share(values) <= _STRAY_SHARE
 
 
+def are_parts(real: Numbers, imaginary: Numbers) -> bool:
+    """Whether the two are those of complex values."""
+    if are_amplitudes(real) or are_amplitudes(imaginary):
+        return False
+    alone = min(unsteadiness(real), unsteadiness(imaginary))
+    return unsteadiness(np.hypot(real, imaginary)) < _STEADIER * alone
+
+
 def with_units(name: PackingName, values: Floats, named_decibels: bool = False) -> Packing:
     """The units that go with a packing whose name is known."""
     if name == "amplitude" and named_decibels:
@@ -142,9 +150,11 @@ def with_units(name: PackingName, values: Floats, named_decibels: bool = False) 
 
 
 def of_amplitudes(values: Floats) -> Packing:
-    """For numbers that are called amplitudes."""
+    """For numbers that are called amplitudes, as some scripts call the raw buffer."""
     if are_amplitudes(values):
         return Packing("amplitude")
+    if values.shape[1] % 2 == 0 and are_bytes(values) and (pairs := _of_pairs(values)):
+        return pairs
     if _keep_their_sign(values):
         return Packing("decibel")
     raise _doubt(values, "they change sign, as neither amplitudes nor decibels do")

@@ -9,7 +9,7 @@ from csibreath.arrays import Floats
 from csibreath.errors import InputError
 from csibreath.io.formats.inference import names
 
-UNITS_S = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+UNITS_S = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "day": 86_400.0}
 _UNIT_NAMES = {
     "ns": r"ns|nsecs?|nano\w*",
     "us": r"us|µs|μs|usecs?|micro\w*",
@@ -37,7 +37,7 @@ def mean_step(ticks: Floats) -> float:
     onward = np.sort(steps[steps >= 0])
     if len(onward) < max(1, _RISING_SHARE * len(steps) - 1):
         return 0.0
-    usual = onward[: len(onward) - (len(onward) + 30) // 50]
+    usual = onward[: len(onward) - (np.count_nonzero(onward) + 30) // 50]
     return float(usual.mean() or onward.mean())
 
 
@@ -85,7 +85,7 @@ def likely_unit(name: str, ticks: Floats) -> Unit:
     rates = " or ".join(f"{1 / (step * UNITS_S[unit]):.4g}/s in {unit}" for unit in fitting)
     raise InputError(
         f"{name} rises by {step:.4g} a packet, which is {rates or 'no usual packet rate'}: "
-        "set hardware.time_unit to s, ms, us or ns"
+        "set hardware.time_unit to s, ms, us, ns or day"
     )
 
 

@@ -12,6 +12,7 @@ from csibreath.io.formats.tones import tone_range
 _FEWEST_TO_BE_STUCK = 20  # packets
 _SPIKE, _WEAK = 5.0, 0.15  # of the level of the tones around
 _LEAST_AGREEMENT = 0.45
+_FEWEST_GUARDS = 7
 _SEAM = 3.0  # times the usual step from tone to tone
 
 
@@ -105,7 +106,7 @@ def best_field(is_silent: Bools, fields: Sequence[Field]) -> tuple[Field, float]
     return fields[int(np.argmax(scores))], max(scores)
 
 
-def field_by_nulls(csi: Numbers, order: str | None = None) -> Field | None:
+def scored_field(csi: Numbers, order: str | None = None) -> tuple[Field | None, float]:
     """The field that a packet starts with, or else a narrow frame's within a wide capture."""
     size = csi.shape[1]
     fields = [
@@ -121,6 +122,11 @@ def field_by_nulls(csi: Numbers, order: str | None = None) -> Field | None:
             silent(csi[:, start : start + 64]), [Field(64, 1, 26), Field(64, 1, 28)]
         )
         field = field._replace(start=start)
+    return field, score
+
+
+def field_by_nulls(csi: Numbers, order: str | None = None) -> Field | None:
+    field, score = scored_field(csi, order)
     if field is None or score < _LEAST_AGREEMENT:
         return None
     if field.size == 64:  # a legacy frame leaks into one tone beyond its own
@@ -145,14 +151,28 @@ def find(csi: Numbers, order: str | None, antennas: int | None, by_tone: bool | 
     else:
         own, size = np.arange(len(positions)), len(positions)
         tones = np.asarray(_WITHOUT_NULLS.get(size, own - (size - 1) / 2), dtype=float)
-        is_fft = order == "fft" if order else _has_seam_in_the_middle(first)
-        own = np.roll(own, size // 2) if is_fft else own
-        text = "FFT order" if is_fft else "ascending"
-        text += ", as set" if order else ", by the jump in the middle" if is_fft else ", as stored"
+        edge, text = _band_edge(first, order)
+        own = np.roll(own, -edge)
     real = ~spikes(levels(first[:, own]))
     if not real.all():
         text += f"; no tone at position {', '.join(map(str, own[~real]))}, which stands out"
     return ToneMap(positions[own[real]], tones[real], text + several, field)
+
+
+def _band_edge(csi: Numbers, order: str | None) -> tuple[int, str]:
+    """The position of the lowest frequency in a packet that fits no field, and what shows it."""
+    size = csi.shape[1]
+    if order:
+        return (
+            ((size + 1) // 2, "FFT order, as set") if order == "fft" else (0, "ascending, as set")
+        )
+    empty = np.flatnonzero(np.mean(levels(csi) == 0, axis=0) >= 0.8)
+    guards = empty[np.abs(empty - size / 2) < size / 6]
+    if len(guards) >= _FEWEST_GUARDS and np.ptp(guards) < len(guards):
+        return int(np.median(guards)), "FFT order, by the nulls in the middle"
+    if not len(empty) and _has_seam_in_the_middle(csi):
+        return (size + 1) // 2, "FFT order, by the jump in the middle"
+    return 0, "ascending, as stored"
 
 
 def _steps(sizes: Floats, lag: int = 1) -> Floats:

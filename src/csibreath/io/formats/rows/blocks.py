@@ -104,8 +104,12 @@ def candidates(sample: Sample, fewest: int) -> list[Block]:
 
 def _is_one_signal(values: Numbers) -> bool:
     """A few columns without names may as well be a status log: stuck, or each on its own scale."""
-    if values.shape[1] >= 2 * _FEWEST_UNLIKE or not values.size:
+    if not values.size:
         return True
+    if values.shape[1] >= 2 * _FEWEST_UNLIKE:  # unless every second one is an index
+        constant = (values == values[0]).all(axis=0) & (values[0] != 0)
+        by_turns = abs(constant[::2].mean() - constant[1::2].mean()) > 0.9
+        return len(values) < _FEWEST_UNLIKE or not by_turns
     sizes = np.median(tone_order.levels(values), axis=0)
     stuck = len(values) > 1 and np.mean((values == values[0]).all(axis=0)) > 0.25
     return not stuck and bool(np.quantile(sizes, 0.9) < 10 * np.quantile(sizes, 0.2))
@@ -140,6 +144,8 @@ def _trimmed(sample: Sample, columns: list[Column], trust_usual: bool = False) -
 
 def _series(sample: Sample, columns: list[Column]) -> Block:
     """Ordered by the numbers in their names. The number with the most values is the tone's."""
+    while len(columns) > 1 and columns[-1].kind == BLANK:  # room for longer frames
+        columns = columns[:-1]
     indices = np.array([[int(n[:9]) for n in _INDEX.findall(c.name)] for c in columns])
     counts = [len(set(column)) for column in indices.T]
     tones, axis = max(counts), int(np.argmax(counts))

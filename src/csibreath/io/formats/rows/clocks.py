@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from csibreath.arrays import Bools, Floats
+from csibreath.errors import InputError
 from csibreath.hardware import Reader
 from csibreath.io.formats.decoding import Batch, Kind
 from csibreath.io.formats.inference import names, timing
@@ -15,6 +16,8 @@ from csibreath.io.text.fields import MOMENT
 from csibreath.io.text.tokens import DAY_S
 
 _FEWEST_UNNAMED = 10  # rows, before a rising column without a name counts as a clock
+_LARGEST_SKIP = 3.5
+_MINUTE_S = 60
 _MOST_HELD = 10_000  # packets with one time
 _DIGITS_OF_A_DATE = (2.0e13, 2.1e13)  # as in 20240131235959
 
@@ -61,11 +64,16 @@ def choose(sample: Sample, others: list[Column], own: Bools, reader: Reader) -> 
     clocks = [_stated(column, ticks[column], scalars) for column in rising]
     known = [clock for clock in clocks if clock is not None]
     steps_s = [timing.mean_step(ticks[clock.column]) * clock.unit.seconds for clock in known]
+    fractions = [clock.fraction for clock in known]
+    # With its fraction, a clock in whole seconds ticks with every packet.
+    fine = ticks | {
+        c.column: c.ticks(c.column.values[own], c.fraction.values[own]) for c in known if c.fraction
+    }
     if reader.time_column:
         candidates = sample.named(reader.time_column, "time_column")[:1]
     else:
-        candidates = [c for c in rising if _may_be_a_clock(c, ticks[c])]
-    for column in sorted(candidates, key=lambda c: _rank(c, ticks[c]), reverse=True):
+        candidates = [c for c in rising if c not in fractions and _may_be_a_clock(c, fine[c])]
+    for column in sorted(candidates, key=lambda c: _rank(c, fine[c]), reverse=True):
         clock = _stated(column, ticks[column], scalars)
         if clock and not (reader.time_unit and column.kind != MOMENT):
             return clock
@@ -79,10 +87,26 @@ def choose(sample: Sample, others: list[Column], own: Bools, reader: Reader) -> 
             continue
         if unit is None and timing.mean_step(ticks[column]) == 0:
             return None
-        return _counted(
-            column, ticks[column], unit or timing.likely_unit(column.label, ticks[column])
+        unit = unit or timing.likely_unit(column.label, ticks[column])
+        return _counted(column, ticks[column], unit, scalars)
+    if falling := next((c for c in scalars if _falls(c, ticks[c])), None):
+        raise InputError(
+            f"{falling.label} falls from row to row: sort the rows with the oldest first, or set "
+            "hardware.time_column=none if it is no clock"
         )
     return None
+
+
+def stands_still(column: Column) -> bool:
+    """A time of day in whole seconds that may only be waiting for its next one."""
+    values = column.values[np.isfinite(column.values)]
+    is_time = column.kind == MOMENT or (column.is_number and timing.is_since_1970(values, 1))
+    return bool(is_time and len(values) > 1 and np.ptp(values) == 0 and values[0] % 1 == 0)
+
+
+def _falls(column: Column, ticks: Floats) -> bool:
+    is_time = column.kind == MOMENT or names.says(names.TIME, column.name)
+    return is_time and timing.mean_step(-ticks) > 0 and int(np.sum(np.diff(ticks) < 0)) > 2
 
 
 def _may_be_a_clock(column: Column, ticks: Floats) -> bool:
@@ -90,12 +114,17 @@ def _may_be_a_clock(column: Column, ticks: Floats) -> bool:
         return True
     if names.says(names.TIME, column.name):
         return not names.says(names.FRACTION, column.name) or bool(np.nanmax(ticks) > 1e6)
-    unnamed = not column.is_named or names.says(names.BOARD, column.name)
+    # In CSI:81234,-50,... the key stands for the whole line.
+    unnamed = not column.is_named or any(
+        names.says(n, column.name) for n in (names.BOARD, names.CSI)
+    )
     steady = len(ticks) >= _FEWEST_UNNAMED and np.mean(np.diff(ticks) > 0) > 0.3
-    return bool(unnamed and steady and not timing.counts_packets(ticks))
+    # Counters skip the packets that were lost, or that went to another board.
+    skips = not np.any(np.nan_to_num(ticks) % 1) and timing.mean_step(ticks) < _LARGEST_SKIP
+    return bool(unnamed and steady and not skips and not timing.counts_packets(ticks))
 
 
-def _rank(column: Column, ticks: Floats) -> tuple[bool, bool, bool, float]:
+def _rank(column: Column, ticks: Floats) -> tuple[bool, bool, bool, float, float]:
     """A board counts whole ticks from its start, and a clock that skips packets is too coarse."""
     dated = column.kind == MOMENT or any(timing.is_since_1970(ticks, s) for s in (1e-3, 1e-6, 1e-9))
     counted = not dated and not np.any(np.nan_to_num(ticks) % 1)
@@ -105,6 +134,7 @@ def _rank(column: Column, ticks: Floats) -> tuple[bool, bool, bool, float]:
         counted and names.says(names.BOARD, column.name),
         counted,
         round(ticking, 1),
+        timing.mean_step(ticks) * (not column.is_named),
     )
 
 
@@ -113,6 +143,7 @@ def _stated(column: Column, ticks: Floats, scalars: list[Column]) -> RowClock | 
     is_dated = bool(
         np.nanmax(column.values, initial=0) > _DIGITS_OF_A_DATE[0] > np.nanmax(ticks, initial=0)
     )
+    fraction, part_s = _fraction(column, scalars)
     if column.kind == MOMENT or is_dated:
         latest = np.nanmax(ticks, initial=0)
         unit = Unit("s", "a date and time" if latest > DAY_S else "a time of day")
@@ -123,21 +154,58 @@ def _stated(column: Column, ticks: Floats, scalars: list[Column]) -> RowClock | 
             and np.min(np.diff(np.unique(ticks[np.isfinite(ticks)]))) >= 60
         ):
             return None
-        return RowClock(column, unit, DAY_S * bool(latest <= DAY_S), coarse)
-    following = next((c for c in scalars if c.number == column.number + 1), None)
-    if following and names.says(names.FRACTION, following.name) and _is_in_whole_seconds(ticks):
-        part_s = timing.UNITS_S[timing.named_units(following.name)[0]]
-        return RowClock(column, Unit("s", "by its name"), 0, False, following, part_s)
+        wrap = DAY_S * bool(latest <= DAY_S)
+        return RowClock(column, unit, wrap, coarse and not part_s, fraction, part_s)
+    if part_s:
+        wrap = _MINUTE_S * _follows_minutes(column, scalars)
+        return RowClock(column, Unit("s", "by its fraction"), wrap, False, fraction, part_s)
     unit_or_none = timing.stated_unit(column.name, ticks)
-    return _counted(column, ticks, unit_or_none) if unit_or_none else None
+    return _counted(column, ticks, unit_or_none, scalars) if unit_or_none else None
 
 
-def _counted(column: Column, ticks: Floats, unit: Unit) -> RowClock:
-    """A board's count of µs has 32 bits, and may be printed with a sign."""
-    wraps = unit.name == "us" and np.nanmax(np.abs(ticks), initial=0) < 2**32
-    return RowClock(
-        column, unit, 2**32 * bool(wraps), unit.name == "s" and _is_in_whole_seconds(ticks)
+def _beside(column: Column, scalars: list[Column], side: int) -> Column | None:
+    """The next scalar to the right (1) or the left (−1), if nothing stands between."""
+    at = scalars.index(column) + side if column in scalars else -1
+    near = 0 <= at < len(scalars) and abs(scalars[at].number - column.number) <= 1
+    return scalars[at] if near and scalars[at].is_number else None
+
+
+def _fraction(column: Column, scalars: list[Column]) -> tuple[Column | None, float]:
+    """The column after whole seconds that holds their parts, and its unit in seconds."""
+    following = _beside(column, scalars, 1)
+    if following is None or not _is_in_whole_seconds(column.values):
+        return None, 0.0
+    if names.says(names.FRACTION, following.name):
+        return following, timing.UNITS_S[timing.named_units(following.name)[0]]
+    ticks, steps = np.diff(column.values) > 0, np.diff(following.values)
+    restarts = ticks.any() and np.mean(steps[ticks] < 0) > 0.8 and np.mean(steps[~ticks] < 0) < 0.05
+    largest = np.nanmax(following.values)
+    unit_s = next((s for s in (1e-3, 1e-6, 1e-9) if 0.5 < largest * s < 1), 0.0)
+    return (following, unit_s) if restarts and unit_s else (None, 0.0)
+
+
+def _follows_minutes(column: Column, scalars: list[Column]) -> bool:
+    """As in a time that is written as hour, minute and second."""
+    minutes = _beside(column, scalars, -1)
+    if minutes is None or np.nanmax(column.values) >= _MINUTE_S:
+        return False
+    if minutes.is_named:
+        return names.means(names.MINUTE, minutes.name)
+    hours = _beside(minutes, scalars, -1)
+    return (
+        hours is not None
+        and column.values[0] >= 1  # and so not the seconds since the start
+        and all(np.isin(c.values, range(most)).all() for c, most in ((hours, 24), (minutes, 60)))
     )
+
+
+def _counted(column: Column, ticks: Floats, unit: Unit, scalars: list[Column]) -> RowClock:
+    """A board's count of µs has 32 bits, and may be printed with a sign."""
+    if unit.name == "s":
+        wrap = _MINUTE_S * _follows_minutes(column, scalars)
+        return RowClock(column, unit, wrap, _is_in_whole_seconds(ticks))
+    wraps = unit.name == "us" and np.nanmax(np.abs(ticks), initial=0) < 2**32
+    return RowClock(column, unit, 2**32 * bool(wraps))
 
 
 def _is_in_whole_seconds(ticks: Floats) -> bool:

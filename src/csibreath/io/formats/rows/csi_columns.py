@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from csibreath.arrays import Bools, Complexes
 from csibreath.errors import InputError
-from csibreath.hardware import Reader
+from csibreath.hardware import PackingName, Reader
 from csibreath.io.formats.inference import extent, names, packing, unpacker
 from csibreath.io.formats.inference.packing import Packing
 from csibreath.io.formats.inference.unpacker import Unpacker
@@ -30,6 +31,12 @@ class Choice:
     @property
     def columns(self) -> list[Column]:
         return [column for block in self.blocks for column in block.columns]
+
+    def unpacked(self, sample: Sample) -> tuple[Bools, Complexes]:
+        """The sample's rows that have all the values, and their tones."""
+        rows = sample.whole_rows(self.columns)
+        values = [block.values[rows[sample.whole_rows(block.columns)]] for block in self.blocks]
+        return rows, self.unpacker(np.hstack(values))[0]
 
     @property
     def rank(self) -> tuple[bool, ...]:
@@ -116,14 +123,20 @@ def _completes(first: list[Block], second: list[Block]) -> bool:
         return False
     if (one.role, other.role) in (("amplitude", "phase"), ("real", "imaginary")):
         return True
-    if (
-        np.iscomplexobj(one.values)
-        or np.iscomplexobj(other.values)
-        or one.role not in ("any", "amplitude")
-    ):
+    if np.iscomplexobj(one.values) or np.iscomplexobj(other.values):
+        return False
+    if one.role == "any" and other.role in ("any", "real") and _are_parts(one, other):
+        return True  # an i after an r is no in-phase part
+    if one.role not in ("any", "amplitude"):
         return False
     unnamed_phases = other.role == "any" and packing.are_phases(other.values)
     return packing.are_amplitudes(one.values) and (other.role == "phase" or unnamed_phases)
+
+
+def _are_parts(one: Block, other: Block) -> bool:
+    in_order = one.columns[0].number < other.columns[0].number
+    alike = one.values.shape == other.values.shape
+    return in_order and alike and packing.are_parts(one.values, other.values)
 
 
 def _unpacker(sample: Sample, group: list[Block], reader: Reader) -> Unpacker:
@@ -141,9 +154,9 @@ def _unpacker(sample: Sample, group: list[Block], reader: Reader) -> Unpacker:
     decibels = names.says(names.DECIBELS, first.name)
     known: Packing | None = None
     if in_parts:
-        known = packing.with_units(
-            "reals_imags" if first.role == "real" else "amplitudes_phases", joint, decibels
-        )
+        is_polar = first.role != "real" and (last.role == "phase" or not _are_parts(first, last))
+        name: PackingName = "amplitudes_phases" if is_polar else "reals_imags"
+        known = packing.with_units(name, joint, decibels)
     elif reader.packing is None and (first.role == "amplitude" or decibels):
         known = Packing("decibel") if decibels else packing.of_amplitudes(joint)
     elif reader.packing is None and first.role != "any":

@@ -12,6 +12,7 @@ from csibreath.io.formats.inference import SAMPLE_PACKETS
 from csibreath.io.formats.rows import plan, syntax
 from csibreath.io.formats.rows.clocks import Spreader
 from csibreath.io.formats.rows.extraction import Extractor
+from csibreath.io.formats.rows.regrouping import Joiner, Unbatcher
 from csibreath.io.formats.rows.sample import Column
 from csibreath.io.formats.rows.stacked import Unstacker
 from csibreath.io.text.encodings import Transcoder
@@ -19,9 +20,22 @@ from csibreath.io.text.fields import Fields, Scanner, Syntax
 from csibreath.io.text.records import Records
 
 _SAMPLE_BYTES = (128 << 10, 1 << 20)  # a first look, and the most
+_PACKETS_FOR_A_TICK = 1500  # of a clock in whole seconds, at the highest usual rates
 _FEWEST_NUMBERS = 4
 _LAST_NUMBER = re.compile(rb"[-+\d.e]*\d\Z")
 _BINARY = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
+
+
+class _PacketLines:
+    """From bytes to whole lines, with each packet's values on one."""
+
+    def __init__(self, faults: Counter[str]) -> None:
+        self._records, self._unbatcher = Records(faults), Unbatcher()
+        self._joiner, self._unstacker = Joiner(), Unstacker()
+
+    def feed(self, data: bytes, final: bool) -> bytes:
+        lines = self._unbatcher.feed(self._records.feed(data, final))
+        return self._unstacker.feed(self._joiner.feed(lines, final), final)
 
 
 class RowDecoder:
@@ -32,13 +46,13 @@ class RowDecoder:
         self.plan: plan.Plan | None = None
         self.sensors: list[Column] = []
         self._reader, self._for_sensors = reader, for_sensors
-        self._records, self._spreader = Records(self.faults), Spreader(self.faults)
-        self._unstacker, self._scanner = Unstacker(), Scanner(Syntax())
+        self._lines, self._spreader = _PacketLines(self.faults), Spreader(self.faults)
+        self._scanner, self._sample_packets = Scanner(Syntax()), SAMPLE_PACKETS
         self._text = b""
 
     @np.errstate(all="ignore")  # a garbled number can be any size, and then counts as lost
     def feed(self, data: bytes, final: bool = False) -> list[Batch]:
-        fresh = self._unstacker.feed(self._records.feed(data, final), final)
+        fresh = self._lines.feed(data, final)
         self._text += fresh
         if not (fresh or final) or (self.plan is None and not self._make_plan(final)):
             return []
@@ -62,9 +76,13 @@ class RowDecoder:
         return merge(batches)
 
     def _make_plan(self, final: bool) -> bool:
-        if (fields := _sample(self._scanner, self._text, final)) is None:
+        if (fields := _sample(self._scanner, self._text, self._sample_packets, final)) is None:
             return False
-        self.plan = plan.make(fields, self._reader)
+        made = plan.make(fields, self._reader)
+        if made.awaits_a_tick and self._sample_packets == SAMPLE_PACKETS:
+            self._sample_packets = _PACKETS_FOR_A_TICK
+            return self._make_plan(final)
+        self.plan = made
         self._scanner = Scanner(self.plan.sample.syntax)
         self._companions = {column.line for column in self.plan.sample.columns} - {0}
         self.sensors = [column for column in self.plan.left_out if column.is_number]
@@ -77,11 +95,10 @@ class RowDecoder:
         """The lines whose companions have all come, and the first line to keep for later."""
         if final or not self._companions:
             return lines, len(fields)
-        if min(self._companions) < 0:
-            after = int(lines[-1]) + 1 if len(lines) else 0
-            return lines, max(after, len(fields) + min(self._companions))
-        waiting = lines[lines + max(self._companions) >= len(fields)]
-        return lines[: len(lines) - len(waiting)], int(waiting[0]) if len(waiting) else len(fields)
+        before, after = min(0, *self._companions), max(0, *self._companions)
+        whole = lines[lines + after < len(fields)]
+        following = int(lines[len(whole)]) if len(whole) < len(lines) else len(fields)
+        return whole, max(int(whole[-1]) + 1 if len(whole) else 0, following + before)
 
     def _may_be_cut(self, text: bytes) -> bool:
         """A text that ends in a number may end within it."""
@@ -98,8 +115,8 @@ class RowDecoder:
         return len(last[0]) < min((len(end[0]) for end in ends if end), default=0)
 
 
-def _sample(scanner: Scanner, text: bytes, final: bool) -> Fields | None:
-    """The text up to its `SAMPLE_PACKETS`-th wide line, once that has come."""
+def _sample(scanner: Scanner, text: bytes, packets: int, final: bool) -> Fields | None:
+    """The text with that many wide lines, once they have come."""
     for size in _SAMPLE_BYTES:
         head = (
             text if len(text) <= size else text[: max(map(text[:size].rfind, (b"\n", b"\r"))) + 1]
@@ -107,8 +124,8 @@ def _sample(scanner: Scanner, text: bytes, final: bool) -> Fields | None:
         scanner.syntax = Syntax(has_complex=syntax.has_complex(head))
         fields = scanner.scan(head or text[:size])
         wide = np.flatnonzero(fields.numbers >= syntax.SHORTEST_LIST)
-        if len(wide) > SAMPLE_PACKETS:
-            return scanner.scan(head[: fields.starts[wide[SAMPLE_PACKETS]]])
+        if len(wide) > packets:
+            return scanner.scan(head[: fields.starts[wide[packets]]])
     return fields if final or len(text) > _SAMPLE_BYTES[-1] else None
 
 
@@ -118,7 +135,7 @@ def recognise(head: bytes) -> bool:
     if len(text) - len(text.translate(None, _BINARY)) > len(text) / 20:
         return False
     for part in (text[: _SAMPLE_BYTES[0] // 8], text):
-        lines = Unstacker().feed(Records(Counter()).feed(part, final=True), final=True)
+        lines = _PacketLines(Counter()).feed(part, final=True)
         scanner = Scanner(Syntax(has_complex=syntax.has_complex(lines)))
         if np.any(scanner.scan(lines).numbers >= _FEWEST_NUMBERS):
             return True

@@ -10,7 +10,7 @@ from csibreath.io.formats.decoding import Batch, Kind, group_rows, mac_address, 
 from csibreath.io.formats.inference import names, tone_order
 from csibreath.io.formats.rows.blocks import Block
 from csibreath.io.formats.rows.plan import Plan, carrier_hz
-from csibreath.io.formats.rows.sample import Column, leads
+from csibreath.io.formats.rows.sample import Column
 from csibreath.io.formats.rows.syntax import SHORTEST_LIST
 from csibreath.io.text.fields import A_CELL, KEYED, MAC, NUMBER, WORD, Fields
 from csibreath.io.text.tokens import WORD_VALUES
@@ -37,10 +37,7 @@ class Extractor:
         if title := self._plan.sample.header:
             for line in np.flatnonzero(wide & (np.abs(np.diff(fields.starts) - len(title)) < 8)):
                 wide[line] = fields.line(int(line)) != title
-        lines = np.flatnonzero(wide)
-        if skipped := self._plan.sample.skipped_leads:
-            return lines[~np.isin(leads(fields, lines), skipped)]
-        return lines
+        return np.flatnonzero(wide)
 
     def packets(self, fields: Fields, lines: Ints) -> tuple[list[Batch], Ints]:
         """The packets in these lines, and the lines that are damaged."""
@@ -50,9 +47,10 @@ class Extractor:
         shaped = (fields.filled_cells[lines] == sample.filled_cells + spare) | (
             fields.cells[lines] == sample.cells
         )
-        if plan.csi.blocks[
-            0
-        ].is_list:  # its length vouches for a row, so blank cells may be missing
+        last_kinds = fields.kinds[fields.first_fields[lines + 1] - 1]  # a note after some rows
+        shaped |= (fields.cells[lines] == sample.cells + 1) & (last_kinds == WORD)
+        # A list's length vouches for its row, so blank cells may be missing.
+        if plan.csi.blocks[0].is_list:
             shaped |= sample.is_keyed | (fields.filled_cells[lines] <= sample.cells)
         starts, counts = zip(
             *(self._place(fields, lines, b, spare) for b in plan.csi.blocks), strict=True
@@ -60,7 +58,10 @@ class Extractor:
         count = np.where(np.min(counts, axis=0) < 0, -1, np.sum(counts, axis=0))
         ticks = self._ticks(fields, lines, spare)
         links = [self._find(fields, lines, column, spare) for column in plan.senders]
-        keys = [fields.scalars(found, self._kind_of(fields, found)) for found in links]
+        keys = [
+            fields.scalars(found, self._kind_of(fields, found), column.item or 0)
+            for column, found in zip(plan.senders, links, strict=True)
+        ]
         keys.append(self._scalars(fields, lines, plan.channel, spare))
         sound = shaped & (fields.broken[lines] == 0) & np.isfinite(ticks + sum(keys))
         known = np.isin(count, list(plan.unpackers))
@@ -174,7 +175,7 @@ def _beside(parts: list[Floats]) -> Floats:
 
 
 def _sender(fields: Fields, column: Column, field: int) -> str:
-    value = fields.real[fields.firsts[field]]
+    value = fields.real[fields.firsts[field] + (column.item or 0)]
     if fields.kinds[field] == MAC:
         return mac_address(int(value)) or ""
     if fields.kinds[field] == WORD:

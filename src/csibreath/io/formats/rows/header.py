@@ -8,7 +8,7 @@ from csibreath.io.formats.inference import names
 from csibreath.io.text import tables
 
 _NAME = re.compile(r"(Unnamed: \d+|[^:=\"{}]{0,60})")
-_DATUM = re.compile(r"(?:[-+\d.,:\s\[\]()]|(?<=[\d.])[eij])*(?<!^-)", re.I)
+_DATUM = re.compile(r"(?:0x[\da-f]++|[-+\d.,:;|\s\[\]()]|(?<=[\d.])[eij])*+(?<!^-)", re.I)
 _FEWEST_NUMBERED = 4
 
 

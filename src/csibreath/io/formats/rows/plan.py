@@ -5,21 +5,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from csibreath.arrays import Bools
 from csibreath.errors import InputError
 from csibreath.hardware import Reader
-from csibreath.io.formats.inference import extent, names, unpacker
+from csibreath.io.formats.inference import SAMPLE_PACKETS, extent, names, tone_order, unpacker
 from csibreath.io.formats.inference.unpacker import Unpacker
-from csibreath.io.formats.rows import clocks, csi_columns, syntax
+from csibreath.io.formats.rows import clocks, csi_columns, senders, syntax
 from csibreath.io.formats.rows.clocks import RowClock
 from csibreath.io.formats.rows.csi_columns import Choice
 from csibreath.io.formats.rows.sample import Column, Sample, listed
-from csibreath.io.formats.tones import channel_hz
+from csibreath.io.formats.tones import channel_hz, wifi_hz
 from csibreath.io.text.encodings import LONGEST_LINE
-from csibreath.io.text.fields import A_CELL, BLANK, MAC, NUMBER, WORD, Fields, Scanner
+from csibreath.io.text.fields import A_CELL, BLANK, NUMBER, Fields, Scanner
 
 _FEWEST_OF_A_LENGTH = 8  # rows
 _MOST_ITEMS = 24
+_MAC_BYTES = 6
+_MOST_VALUES = 4096  # of a packet: pairs for a 160 MHz channel
+_EITHER_WAY = (
+    "set hardware.axes=[subcarrier,packet] if each row is a subcarrier, "
+    "or [packet,subcarrier] if it is a packet"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +43,12 @@ class Plan:
     @property
     def count(self) -> int:
         return sum(block.values.shape[1] for block in self.csi.blocks)
+
+    @property
+    def awaits_a_tick(self) -> bool:
+        """Whether a time stands still throughout the sample, and no clock makes up for it."""
+        still = [column.number for column in self.left_out if clocks.stands_still(column)]
+        return bool(still) and (self.clock is None or self.clock.column.number - 1 in still)
 
     def layout(self, unpack: Unpacker) -> dict[str, str]:
         delimiter = {ord(mark): name for name, mark in syntax.DELIMITERS.items()}
@@ -69,16 +80,28 @@ def make(fields: Fields, reader: Reader) -> Plan:
     others = [column for column in sample.columns if column not in used and column.kind != BLANK]
     others = _with_items(sample, others, csi)
     others = [column for column in others if column.name != "-"]  # repeats in a stacked table
-    senders = _senders(sample, others, reader.sender_column)
-    clock = clocks.choose(sample, others, _of_one_sender(sample, senders), reader)
+    links = senders.choose(sample, others, csi, reader.sender_column)
+    clock = clocks.choose(sample, others, senders.of_the_commonest(sample, links), reader)
+    if clock is None and reader.axes is None and not reader.describes_rows:
+        _require_packets_in_rows(sample, csi)
     channel = next(filter(_is_channel, others), None)
-    used |= {*senders, *filter(None, (channel, clock.fraction if clock else None))}
+    used |= {*links, *filter(None, (channel, clock.fraction if clock else None))}
     used |= {clock.column} if clock else set()
     left_out = [column for column in others if column not in used]
-    plan = Plan(sample, csi, {}, clock, senders, channel, None, left_out)
+    plan = Plan(sample, csi, {}, clock, links, channel, None, left_out)
     lengths = [c for c in others if c.is_number and names.means(names.LENGTH, c.name)]
     length = next((c for c in lengths if np.mean(c.values == plan.count) > 0.5), None)
     return replace(plan, unpackers=_unpackers(plan, reader), length=length)
+
+
+def _require_packets_in_rows(sample: Sample, csi: Choice) -> None:
+    """A matrix is as often saved with a row for each subcarrier."""
+    rows, (block, *more) = len(sample.rows), csi.blocks
+    count = sample.fields.numbers[sample.rows[0]]
+    if more or block.is_list or extent.is_usual(count) or rows >= SAMPLE_PACKETS:
+        return
+    if count > _MOST_VALUES or (count > 2 * rows and rows in tone_order.USUAL_SIZES):
+        raise InputError(f"its rows have {count} values and no clock: {_EITHER_WAY}")
 
 
 def _with_items(sample: Sample, others: list[Column], csi: Choice) -> list[Column]:
@@ -90,7 +113,9 @@ def _with_items(sample: Sample, others: list[Column], csi: Choice) -> list[Colum
     for block in (block for block in csi.blocks if block.part):
         outside = np.delete(np.arange(block.columns[0].size), block.part or slice(0))
         items += [sample.item(block.columns[0], at) for at in outside[:_MOST_ITEMS].tolist()]
-    return [column for column in others if column not in shared] + items
+    addresses = [c for c in others if c.size == _MAC_BYTES and names.says(names.SENDER, c.name)]
+    items += [sample.item(column, _MAC_BYTES - 1) for column in addresses]
+    return [column for column in others if column not in shared + addresses] + items
 
 
 def _unpackers(plan: Plan, reader: Reader) -> dict[int, Unpacker]:
@@ -110,44 +135,9 @@ def _unpackers(plan: Plan, reader: Reader) -> dict[int, Unpacker]:
     return found
 
 
-def _senders(sample: Sample, others: list[Column], given: str | None) -> list[Column]:
-    """The transmitter's address, and whatever else tells one link from another."""
-    if given:
-        return [] if given == "none" else sample.named(given, "sender_column")[:1]
-    single = [column for column in others if column.size == 1]
-    macs = [c for c in single if c.kind == MAC or names.says(names.SENDER, c.name)]
-    nodes = [c for c in single if c not in macs and names.means(names.NODE, c.name)]
-    antennas = [c for c in single if names.means(names.ANTENNA, c.name)]
-    macs.sort(key=lambda c: (names.says(names.DESTINATION, c.name), c.kind != MAC))
-    # A column that changes with nearly every row is a measurement, whatever it is called.
-    variety = {c: len(np.unique(c.values)) for c in (*macs, *nodes, *antennas)}
-    most = max(2, len(sample.rows) // 4)
-    chosen = [c for c in macs[:1] if c.kind == MAC or variety[c] <= most]
-    chosen += [
-        c for c in nodes if variety[c] <= most and (variety[c] > 1 or "port" not in c.name.lower())
-    ]
-    chosen += [
-        c
-        for c in (*macs[1:], *antennas)
-        if 1 < variety[c] <= 8 and (c in antennas or "rx" in c.name.lower())
-    ]
-    return [column for column in chosen if column.kind in (MAC, WORD, NUMBER)]
-
-
-def _of_one_sender(sample: Sample, senders: list[Column]) -> Bools:
-    keys = np.nan_to_num(
-        np.stack([np.zeros(len(sample.rows)), *(c.values for c in senders)], axis=1)
-    )
-    _, groups, counts = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
-    return np.asarray(groups == counts.argmax())
-
-
 def carrier_hz(value: float) -> float | None:
     """From a channel's number, or from a frequency in MHz or Hz."""
-    for unit_hz in (1e6, 1):
-        if 2.3e9 < value * unit_hz < 7.2e9:
-            return value * unit_hz
-    return channel_hz(int(value)) if value.is_integer() else None
+    return wifi_hz(value) or (channel_hz(int(value)) if value.is_integer() else None)
 
 
 def _is_channel(column: Column) -> bool:
@@ -162,6 +152,7 @@ def _without_rows(fields: Fields) -> str:
     if fields.broken.any() and fields.numbers.any():
         return (
             f"each of its lines with numbers has brackets that do not pair, nests too deeply or is "
-            f"over {LONGEST_LINE:,} bytes long: write one packet a line, or save the CSI as .npz"
+            f"over {LONGEST_LINE:,} bytes long: write one packet a line, or set "
+            "hardware.axes=[subcarrier,packet] if each row is a subcarrier"
         )
     return "it is text without a row of numbers: give a capture with one packet a row"

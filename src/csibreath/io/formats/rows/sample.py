@@ -8,15 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from csibreath.arrays import Floats, Ints, Numbers
+from csibreath.arrays import Bools, Floats, Ints, Numbers
 from csibreath.errors import InputError
-from csibreath.io.formats.inference import names
 from csibreath.io.formats.rows import header
 from csibreath.io.formats.rows.syntax import SHORTEST_LIST, wide_lines
 from csibreath.io.text.fields import A_CELL, BLANK, KEYED, MAC, NUMBER, WORD, Fields, Syntax
 
 _KEY = re.compile(rb"[^\s\"':=\\]+")
-_MOST_COMPANIONS = 8  # lines of one packet beside that with its CSI
+_MOST_COMPANIONS = 48  # lines of one packet beside that with its CSI
 _MOST_LINES_ABOVE = 200
 _MOST_NAMED = 8
 
@@ -73,13 +72,12 @@ class Sample:
         self.fields, self.syntax = fields, syntax
         self.wide = wide_lines(fields)
         mark = chr(syntax.delimiter)
-        if len(self.wide) > 1 and header.is_plausible(
-            header.split(fields.line(self.wide[0]), mark)
-        ):
-            first = fields.line(self.wide[0])
-            self.wide = np.array([at for at in self.wide if fields.line(at) != first] or self.wide)
-        self.skipped_leads = self._leads_of_phases()
-        self.wide = self.wide[~np.isin(leads(fields, self.wide), self.skipped_leads)]
+        first = fields.line(self.wide[0])
+        rest = np.array([at for at in self.wide if fields.line(at) != first])
+        if len(rest) and header.is_plausible(header.split(first, mark)):
+            # Rows that are mostly words read like names, but then so does the last of them.
+            is_alone = not header.is_plausible(header.split(fields.line(rest[-1]), mark))
+            self.wide = rest if is_alone else self.wide
         self.filled_cells = _commonest(fields.filled_cells[self.wide])
         self.rows = self.wide[fields.filled_cells[self.wide] == self.filled_cells]
         self.cells = _commonest(fields.cells[self.rows])
@@ -93,24 +91,23 @@ class Sample:
     def is_keyed(self) -> bool:
         return 2 * sum(column.tag >= KEYED for column in self.columns) > len(self.columns)
 
-    def _leads_of_phases(self) -> list[float]:
-        """Some scripts follow each line of amplitudes with one of phases, and say so."""
-        kinds, examples = np.unique(leads(self.fields, self.wide), return_index=True)
-        starts = [
-            self.fields.line(line)[:16].decode(errors="replace") for line in self.wide[examples]
-        ]
-        said = np.array([names.says(names.PHASE, start) for start in starts])
-        return [] if said.all() else kinds[said].tolist()
+    def _companions(self) -> list[int]:
+        """Where the other lines of a packet lie, if each packet has some.
 
-    def _companions(self) -> range:
-        """Where the other lines of a packet lie, if each packet has some."""
+        Those that the first packet has above it come before the CSI, and the rest after it.
+        """
         between = _commonest(np.diff(self.wide) - 1) if len(self.wide) > 2 else 0
         if not 0 < between <= _MOST_COMPANIONS:
-            return range(0)
-        counts = np.diff(self.fields.first_fields)
-        first, second = self.rows[[0, -1]]
-        lead = first >= between and counts[first - 1] == counts[second - 1]
-        return range(-between, 0) if lead else range(1, between + 1)
+            return []
+        first, later = self.rows[0], self.wide[1:][np.diff(self.wide) == between + 1][-1]
+        above = range(1, min(first, between) + 1)
+        alike = [self._shape(first - lines) == self._shape(later - lines) for lines in above]
+        lead = [*alike, False].index(False)
+        return [line for line in range(-lead, between - lead + 1) if line]
+
+    def _shape(self, line: int) -> list[tuple[int, bool]]:
+        own = slice(*self.fields.first_fields[line : line + 2])
+        return list(zip(self.fields.tags[own], self.fields.kinds[own] == WORD, strict=True))
 
     def _add_columns(self, line: int) -> None:
         fields = self.fields
@@ -172,14 +169,20 @@ class Sample:
         values = self.fields.scalars(column.fields, NUMBER, at)
         return replace(column, size=1, values=values, item=at)
 
-    def matrix(self, columns: list[Column], size: int | None = None) -> Numbers:
-        """``[row, value]`` of the columns side by side, from the rows that have them whole."""
+    def whole_rows(self, columns: list[Column], size: int | None = None) -> Bools:
+        """Those in which each of the columns has all of its numbers."""
         fields = self.fields
         found = np.stack([column.fields for column in columns], axis=1)
         sizes = np.array([size or column.size for column in columns])
-        found = found[(found >= 0).all(axis=1)]
-        found = found[(fields.firsts[found + 1] - fields.firsts[found] == sizes).all(axis=1)]
-        found = found[np.isin(fields.kinds[found], (NUMBER, BLANK)).all(axis=1)]
+        whole = (found >= 0) & (fields.firsts[found + 1] - fields.firsts[found] == sizes)
+        return np.asarray((whole & np.isin(fields.kinds[found], (NUMBER, BLANK))).all(axis=1))
+
+    def matrix(self, columns: list[Column], size: int | None = None) -> Numbers:
+        """``[row, value]`` of the columns side by side, from their `whole_rows`."""
+        fields = self.fields
+        found = np.stack([column.fields for column in columns], axis=1)
+        sizes = np.array([size or column.size for column in columns])
+        found = found[self.whole_rows(columns, size)]
         within = np.concatenate([np.arange(count) for count in sizes])
         places = fields.firsts[found].repeat(sizes, axis=1) + within
         real, imaginary = fields.real[places], fields.imaginary[places]
@@ -202,12 +205,6 @@ class Sample:
                 f"{listed(self.columns)}"
             )
         return found
-
-
-def leads(fields: Fields, lines: Ints) -> Floats:
-    """Tells lines apart by the word or key that they start with."""
-    first = fields.first_fields[lines]
-    return np.nan_to_num(fields.scalars(first, WORD)) + fields.tags[first] % 2**48
 
 
 def listed(columns: list[Column]) -> str:

@@ -9,7 +9,7 @@ from csibreath.io.formats.rows import header
 from csibreath.io.text import tables
 from csibreath.io.text.fields import Fields, Scanner, Syntax
 
-DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "colon": ":"}
 SHORTEST_LIST = 8
 _PROBE_ROWS = 16
 _COMPLEX = re.compile(rb"[\d.][ij][\s,;|)\]\"]")
@@ -55,7 +55,8 @@ def _misfit(syntax: Syntax, rows: list[bytes], above: list[bytes]) -> tuple[bool
     named = mark != " " and any(
         len(cells := header.split(line, mark)) > 1 and header.is_plausible(cells) for line in above
     )
-    strays = min(np.sum((sizes > 1) & (sizes < SHORTEST_LIST)), np.sum(sizes == 1))
+    short = np.bincount(sizes[sizes < SHORTEST_LIST], minlength=1)
+    strays = short.sum() - short.max()
     return bool(np.median(fields.filled_cells) < 2), not named, int(strays)
 
 
