@@ -49,10 +49,13 @@ def test_replay_does_not_add_to_a_capture(cli):
         (*RUN, "truth=link.csv", "output=lab"),
         (*RUN, "method.model=lab/scores.csv", "output=lab"),
         ("run", "lab/windows.csv", *MINE, UNTRACKED, "output=lab"),
-        ("run", "lab/config.yaml", *MINE, UNTRACKED, "output=lab"),
+        ("run", "lab/config.yaml", UNTRACKED, "output=lab"),
         ("run", "follow://a.npz", *MINE, UNTRACKED, "truth=lab/events.csv", "output=lab"),
         ("run", "-m", "lab/jobs.csv", *MINE, "method.offset=0,1", "output=lab"),
         (*RUN, "-m", "truth=15,lab/0/events.csv", "output=lab"),
+        ("run", "-cp", "{here}/lab", "--config-dir=mine", "output=lab"),
+        ("run", "-cp", "{here}/lab", "-cn", "linked", "--config-dir=mine", "output=lab"),
+        ("simulate", "mine/method/told.yaml", *MINE),
         ("convert", "a.npz", "link.npz"),
         ("replay", "a.npz", "follow://a.npz"),
         ("simulate", "a.npz", "scenario.backgrounds=[a.npz]"),
@@ -68,9 +71,10 @@ def test_a_file_that_the_command_reads_is_refused_before_any_work(lab, words):
     lab(*RUN, "output=first")
     write("lab/config.yaml", Path("first/config.yaml").read_text().replace("method:", "#\nmethod:"))
     Path("link.csv").symlink_to("lab/events.csv")
+    Path("lab/linked.yaml").symlink_to("config.yaml")
     os.link("a.npz", "link.npz")
     before = contents()
-    finished = lab(*(word for word in words if word != "method=told" or "config" not in words[1]))
+    finished = lab(*(word.format(here=Path.cwd()) for word in words))
     assert finished.code == 2
     assert "this command reads the file" in finished.err
     assert contents() == before

@@ -16,7 +16,7 @@ from csibreath.live.address import is_address
 from csibreath.runner import terminal
 from csibreath.runner.arguments import Arguments, quote, split
 from csibreath.runner.campaign.sweep import Sweep
-from csibreath.runner.composing import GROUPS, Task, launch, offer_saved
+from csibreath.runner.composing import Task, launch, offer_saved
 from csibreath.runner.config import Live, check
 from csibreath.runner.folder import is_ours
 from csibreath.runner.interrupts import terminate_as_interrupt
@@ -55,8 +55,7 @@ def run(words: list[str]) -> int:
 
 def _take_source(arguments: Arguments) -> tuple[list[str], list[Path]]:
     """The overrides that SOURCE stands for, and the configs that are read. It may add flags."""
-    reads = [path for folder in arguments.config_dirs for path in Path(folder).glob("*/*.yaml")]
-    reads = [path for path in reads if path.parent.name in GROUPS]
+    reads = arguments.configs
     if arguments.path is None:
         return [], reads
     if is_address(arguments.path):
@@ -124,7 +123,7 @@ def simulate(words: list[str]) -> int:
             )
         truth = Path(f"{path}.truth.json")
         reads = (*(belt.path for belt in config.scenario.belts), *config.scenario.backgrounds)
-        refuse_inputs([path, truth], map(Path, reads), "give another name")
+        refuse_inputs([path, truth], [*map(Path, reads), *arguments.configs], "give another name")
         simulation = start_trial(config.scenario, config.hardware, config.options.seed)
         # What is added to a real capture is no longer in whole numbers, so it takes arrays.
         format_name = "npz" if config.scenario.backgrounds else str(config.hardware.format)

@@ -10,6 +10,7 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from csibreath.errors import ConfigError
 from csibreath.runner.passwords import conceal
 
+GROUPS = ("hardware", "method", "scenario", "experiment")
 _OVERRIDE = re.compile(r"(\+{0,2}|~)[A-Za-z_][\w./@-]*=|~[A-Za-z_][\w./@-]*$", re.ASCII)
 _TAKES_A_VALUE = {"-c", "--cfg", "-p", "--package", "-cp", "--config-path", "-cn", "--config-name"}
 _TAKES_A_VALUE |= {"-cd", "--config-dir", "--experimental-rerun"}
@@ -39,9 +40,26 @@ class Arguments(NamedTuple):
 
     @property
     def config_dirs(self) -> tuple[str, ...]:
+        return tuple(str(Path(folder).absolute()) for folder in self._given("-cd", "--config-dir"))
+
+    @property
+    def configs(self) -> list[Path]:
+        """The user's files that Hydra may compose from."""
+        homes = self._given("-cp", "--config-path")
+        folders = [Path(folder) for folder in (*homes, *self.config_dirs)]
+        name = ["config", *self._given("-cn", "--config-name")][-1].removesuffix(".yaml")
+        # Under --config-dir alone, a config.yaml loses to the shipped one.
+        primary = folders if name != "config" else folders[: len(homes)]
+        return [folder / f"{name}.yaml" for folder in primary] + [
+            path
+            for folder in folders
+            for group in GROUPS
+            for path in folder.glob(f"{group}/*.yaml")
+        ]
+
+    def _given(self, *names: str) -> list[str]:
         pairs = [flag.partition("=")[::2] for flag in self.flags] + list(pairwise(self.flags))
-        found = (value for flag, value in pairs if flag in ("-cd", "--config-dir") and value)
-        return tuple(str(Path(folder).absolute()) for folder in found)
+        return [value for flag, value in pairs if flag in names and value]
 
     def sets(self, key: str) -> bool:
         return any(word.lstrip("+").startswith(f"{key}=") for word in self.overrides)

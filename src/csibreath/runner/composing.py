@@ -22,7 +22,7 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from csibreath.errors import ConfigError, CsibreathError
-from csibreath.runner.arguments import Arguments, escape_interpolation, quote
+from csibreath.runner.arguments import GROUPS, Arguments, escape_interpolation, quote
 from csibreath.shipped import home_of, shipped, suggest
 
 # We write our own files, so Hydra's folders and logs are turned off.
@@ -34,7 +34,6 @@ _QUIET = (
     "hydra/job_logging=none",
     "hydra/hydra_logging=none",
 )
-GROUPS = ("hardware", "method", "scenario", "experiment")
 _CALLBACK = "++hydra.callbacks.sweep._target_=csibreath.runner.composing.SweepStart"
 Task = Callable[[DictConfig], Any]
 
