@@ -4,6 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
@@ -83,10 +84,10 @@ def test_a_table_gives_n_a_corrected_paired_test_groups_and_vector_figures(lab):
         *(0.75, 8, "subject", 16)
     ]
     assert best["value"][["mae_bpm", "median_error_bpm"]].tolist() == [0.625, 0]
-    test = stats.ttest_rel([0] * 8, [int(rate == 15) for rate in rates[:8]])
+    error = np.hypot(stats.sem([rate == 15 for rate in rates[:8]]), 1 / 8)
     behind = cells.loc["told, offset=2", "detection_rate_less_best"]
-    assert behind["p_holm"] == pytest.approx(3 * test.pvalue, rel=1e-3)
-    assert behind["high"] == pytest.approx(test.confidence_interval().high, abs=1e-4)
+    assert behind["p_holm"] == pytest.approx(3 * 2 * stats.t.sf(0.75 / error, 7), rel=1e-3)
+    assert behind["high"] == pytest.approx(stats.t.interval(0.95, 7, -0.75, error)[1], abs=1e-4)
 
     for text in (
         said,

@@ -77,9 +77,10 @@ def test_a_users_method_runs_on_two_workers_and_is_compared_from_a_moved_store(c
     assert cli("report", "csibreath", "--uri", "moved", "--output", "report").code == 0
     table = pd.read_csv("report/comparison.csv").set_index(["method", "metric"])
     for run in family("moved")[1]:
-        value, low, high = table.loc[(run.data.tags["method"], "mae_bpm"), ["value", "low", "high"]]
-        assert value == pytest.approx(run.data.metrics["mae_bpm"], abs=1e-4)
-        assert low <= value <= high
+        rows = table.loc[run.data.tags["method"]]
+        for metric in ("mae_bpm", "detection_rate"):
+            assert rows["value"][metric] == pytest.approx(run.data.metrics[metric], abs=1e-4)
+        assert rows.loc["detection_rate", ["low", "value", "high"]].is_monotonic_increasing
     assert r"strongest\_tone" in Path("report/comparison.tex").read_text()
     assert "did you mean csibreath" in cli("report", "csibreth", "--uri", "moved").err
 

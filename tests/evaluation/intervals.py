@@ -73,7 +73,7 @@ def false_findings(population, units, methods, studies):
 
 if __name__ == "__main__":
     print("subjects | n | share | difference | mean error | median error | false findings")
-    for population, units in itertools.product(POPULATIONS, (4, 6, 11, 30)):
+    for population, units in itertools.product(POPULATIONS, (4, 8, 15, 30)):
         held = coverage(population, units, 1000, KINDS[:3])
         held |= coverage(population, units, 200, KINDS[3:])
         cells = [f"{held[kind]:.0%}" if kind in held else "none" for kind in KINDS]

@@ -15,14 +15,23 @@ def test_intervals_hold_their_level_for_few_units(population, units):
     assert covered["difference"] >= 0.92
 
 
-def test_the_intervals_of_errors_hold_their_level_where_units_are_alike():
-    assert coverage("alike", 4, 300, ("mean_error",))["mean_error"] >= 0.92
+@pytest.mark.parametrize("population", POPULATIONS)
+def test_a_mean_error_gets_an_interval_only_where_it_holds_its_level(population):
+    assert coverage(population, 14, 3, ("mean_error",)) == {}
+    assert coverage(population, 15, 200, ("mean_error",))["mean_error"] >= 0.93
+
+
+def test_the_medians_interval_holds_its_level():
     assert coverage("some fail", 8, 40, ("median",))["median"] >= 0.95
+
+
+def test_a_difference_holds_its_level_where_a_few_subjects_make_all_of_it():
+    assert coverage("some fail", 30, 1000, ("difference",))["difference"] >= 0.93
 
 
 def test_the_correction_keeps_false_findings_among_equal_methods_at_its_level():
     corrected, raw = false_findings("spread", units=30, methods=5, studies=150)
-    assert corrected <= 0.07 < 0.2 < raw
+    assert corrected <= 0.05 < 0.1 < raw
 
 
 def ones(values):
@@ -35,11 +44,12 @@ def test_a_share_of_single_cases_gets_clopper_and_pearsons_interval(hits):
     assert statistics.share(ones(np.arange(4) < hits)).interval == pytest.approx(exact, abs=0.01)
 
 
-def test_a_difference_on_equal_units_is_the_paired_t_test():
+def test_a_difference_on_equal_units_is_the_paired_t_test_with_one_units_variance_more():
     first, second = np.random.default_rng(0).uniform(size=(2, 12))
-    found, test = statistics.difference(ones(first), ones(second)), stats.ttest_rel(first, second)
-    assert found.interval == pytest.approx(tuple(test.confidence_interval()))
-    assert found.p == pytest.approx(test.pvalue)
+    found = statistics.difference(ones(first), ones(second))
+    mean, error = np.mean(first - second), np.hypot(stats.sem(first - second), 1 / 12)
+    assert found.interval == pytest.approx(stats.t.interval(0.95, 11, mean, error))
+    assert found.p == pytest.approx(2 * stats.t.sf(abs(mean) / error, 11))
 
 
 def test_pairing_cancels_what_the_subjects_share_but_a_few_that_agree_prove_little():

@@ -15,6 +15,7 @@ from scipy import special
 from csibreath.arrays import Floats
 
 FEWEST_UNITS = 3
+FEWEST_FOR_A_MEAN_ERROR = 15  # 96% of such studies meet a kind of subject that is one in five
 _TAIL = 0.025
 _DRAWS = 10_000
 
@@ -43,11 +44,26 @@ def share(tallies: Floats) -> Estimate:
     for the lower bound and 1 for the upper (Gaffke's bound). It stands for the kind of subject
     that a small study has not met. For units of one case each, this is Clopper and Pearson's.
     """
-    sums, counts = tallies[np.lexsort(tallies.T)].T
+    return _bounded(tallies, 1.0 if len(tallies) >= FEWEST_UNITS else None)
+
+
+def mean_error(tallies: Floats) -> Estimate:
+    """For cases from 0 up: as `share`, with a unit twice as bad as the worst for the upper bound.
+
+    Errors have no natural limit, so no interval can allow for a kind of subject that the study has
+    not met. A small study therefore gets none.
+    """
+    worst = float(np.max(tallies[:, 0] / tallies[:, 1]))
+    is_enough = len(tallies) >= FEWEST_FOR_A_MEAN_ERROR and worst > 0
+    return _bounded(tallies, 2 * worst if is_enough else None)
+
+
+def _bounded(tallies: Floats, limit: float | None) -> Estimate:
     value = _pooled(tallies)
-    if len(tallies) < FEWEST_UNITS:
+    if limit is None:
         return _estimate(value, None, tallies)
-    low, high = _share_bounds(sums, counts)
+    sums, counts = tallies[np.lexsort(tallies.T)].T
+    low, high = (limit * bound for bound in _share_bounds(sums / limit, counts))
     return _estimate(value, (min(low, value), max(high, value)), tallies)
 
 
@@ -62,18 +78,6 @@ def _share_bounds(sums: Floats, counts: Floats) -> tuple[float, float]:
 @lru_cache(maxsize=8)
 def _weights(units: int) -> Floats:
     return np.random.default_rng(0).exponential(size=(_DRAWS, units))
-
-
-def mean_error(tallies: Floats) -> Estimate:
-    """For cases from 0 up: Student's t with the jackknife's standard error.
-
-    Errors have a long tail, so the upper bound is taken on a logarithmic scale.
-    """
-    value, units = _pooled(tallies), len(tallies)
-    if units < FEWEST_UNITS or (error := _standard_error(_leaving_one_out(tallies))) < 1e-12:
-        return _estimate(value, None, tallies)
-    half = _critical_t(units) * error
-    return _estimate(value, (max(0.0, value - half), value * float(np.exp(half / value))), tallies)
 
 
 def median(errors: Sequence[Floats]) -> Estimate:
@@ -97,15 +101,15 @@ def median(errors: Sequence[Floats]) -> Estimate:
 def difference(first: Floats, second: Floats) -> Estimate:
     """The first share less the second, on the same units, with its two-sided ``p``.
 
-    For units of equal size this is the paired t test. But a few units can agree by chance, so the
-    standard error is at least what one unit would cause by going from all right to all wrong.
+    It is a paired t test with the jackknife's standard error. A few units can agree by chance, so
+    the variance also gets what one unit would add by going from all right to all wrong.
     """
     value, units = _pooled(first) - _pooled(second), len(first)
     if units < FEWEST_UNITS:
         return _estimate(value, None, first)
-    error = _standard_error(_leaving_one_out(first) - _leaving_one_out(second))
-    error = max(error, 1 / units)
-    half = _critical_t(units) * error
+    left_out = _leaving_one_out(first) - _leaving_one_out(second)
+    error = float(np.sqrt((units - 1) * left_out.var() + 1 / units**2))
+    half = float(special.stdtrit(units - 1, 1 - _TAIL)) * error
     estimate = _estimate(value, (max(-1.0, value - half), min(1.0, value + half)), first)
     return estimate._replace(p=float(2 * special.stdtr(units - 1, -abs(value) / error)))
 
@@ -129,14 +133,6 @@ def _pooled(tallies: Floats) -> float:
 def _leaving_one_out(tallies: Floats) -> Floats:
     rest = tallies.sum(axis=0) - tallies
     return np.asarray(rest[:, 0] / rest[:, 1])
-
-
-def _standard_error(left_out: Floats) -> float:
-    return float(np.sqrt((len(left_out) - 1) * left_out.var()))
-
-
-def _critical_t(units: int) -> float:
-    return float(special.stdtrit(units - 1, 1 - _TAIL))
 
 
 def _estimate(value: float, interval: tuple[float, float] | None, tallies: Floats) -> Estimate:

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from csibreath.errors import CsibreathError
 from csibreath.evaluation.sample import require_columns
+from csibreath.evaluation.statistics import FEWEST_FOR_A_MEAN_ERROR, FEWEST_UNITS
 from csibreath.runner import terminal
 from csibreath.runner.campaign import charts, tables
 from csibreath.runner.campaign.boards import Board, boards
@@ -26,10 +27,10 @@ FILES = ("comparison.*", "breakdown.csv", "figures/comparison_*")
 _METHOD = (
     "A breathing person-window without a rate is not within 0.5 bpm; the errors are those of the "
     "person-windows that got one. Brackets hold 95% intervals over the n independent units, where "
-    "there are enough; a cell that rests on fewer units gives its own n. The mean error's interval "
-    "cannot allow for a kind of subject that is not among them, so under ten units prefer the "
-    "shares. The difference from the best method is paired by unit, and its t test is corrected "
-    "for all pairs of methods in the table."
+    f"there are enough: {FEWEST_UNITS} for a share, about 6 for the median error and "
+    f"{FEWEST_FOR_A_MEAN_ERROR} for a mean error. A cell that rests on fewer units than its row "
+    "gives its own n. The difference from the best method is paired by unit, and its t test is "
+    "corrected for all pairs of methods in the table."
 )
 
 
