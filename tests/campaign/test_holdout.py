@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.project import MINE, study, tracked, write
+from tests.project import MINE, UNTRACKED, study, tracked, write
 
 OPTUNA = ("hydra/sweeper=optuna", "hydra.sweeper.n_trials=2", "hydra.sweeper.n_jobs=1")
 SEARCH = ("run", "-m", *MINE, *OPTUNA, "method.offset=interval(0,0.1)", "output=out")
@@ -42,6 +42,13 @@ def test_data_that_is_tuned_on_or_unusable_is_refused_before_any_trial(lab, hold
 def test_the_rooms_that_are_tuned_on_are_refused(lab, holdout):
     finished = lab(*SEARCH, *ROOM, *f"campaign.holdout={holdout}".split())
     assert "gives the rooms that the search tunes on" in finished.err
+
+
+def test_a_search_raises_its_objective_unasked(lab):
+    trials = ("hydra.sweeper.n_trials=6", "hydra.sweeper.sampler.seed=0", "method.offset=0,3")
+    assert lab(*SEARCH, *trials, "a.npz", "truth=15", UNTRACKED).code == 0
+    assert set(pd.read_csv("out/jobs.csv")["detection_rate"]) == {0, 1}
+    assert "best_value: 1.0" in Path("out/optimization_results.yaml").read_text()
 
 
 def test_the_documented_forms_run_and_only_held_out_scores_are_compared(lab):

@@ -100,6 +100,8 @@ class Sweep:
         output.make_room()
         hydra_output.make_room(_HYDRA_FILES[: 1 + (plan.trials is not None)])
         plan.composer.fix("hydra.sweep.dir", str(hydra_folder))
+        if plan.trials is not None and not arguments.sets("hydra.sweeper.direction"):
+            plan.composer.fix("hydra.sweeper.direction", "maximize")  # Optuna's default is not
         inbox = make_folder(folder / f".jobs_{uuid.uuid4().hex}", "")
         objective, is_search = plan.campaign.objective, plan.trials is not None
         task = Task(folder, inbox, parent, plan.swept, objective, is_search, arguments.import_from)
