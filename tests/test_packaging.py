@@ -1,7 +1,10 @@
 import os
 import subprocess
 import sys
+import tomllib
 import zipfile
+
+from packaging.requirements import Requirement
 
 from tests.data import ROOT
 
@@ -30,6 +33,12 @@ def test_a_wheel_carries_its_configuration_and_runs_in_an_empty_folder(tmp_path)
     assert finished.returncode == 0, finished.stderr
     assert finished.stdout.startswith(str(tmp_path / "site"))
     assert list((tmp_path / "empty").glob("outputs/*/report.html"))
+
+
+def test_no_edfio_without_is_continuous_is_accepted():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    [edfio] = [one for one in map(Requirement, listed) if one.name == "edfio"]
+    assert list(edfio.specifier.filter(["0.4.13", "0.4.14"])) == ["0.4.14"]
 
 
 def test_help_and_inspect_import_neither_mlflow_nor_hydra():

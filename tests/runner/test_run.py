@@ -9,6 +9,7 @@ import pytest
 import csibreath
 from csibreath.cli import main
 from tests.data import real
+from tests.project import MINE, UNTRACKED, write
 from tests.scenes import record, simulation
 
 SMALL = ("scenario.people=1", "scenario.duration_s=30", "hardware.packet_rate_hz=20")
@@ -131,6 +132,17 @@ def test_damage_is_counted_and_shown(cli, capture):
 def test_a_run_of_gaps_says_so(cli):
     finished = cli("run", *SMALL, *QUICK, "hardware.packet_rate_hz=4", "window.seconds=1")
     assert "warning: 30 of 30 windows are gaps, mostly because the window has only" in finished.err
+
+
+def test_a_method_may_ask_for_a_window_that_is_shorter_than_a_breath(lab):
+    room = ("hardware=esp32", "hardware.packet_rate_hz=50", "scenario.duration_s=5")
+    assert lab("run", *MINE, *room, "method.window_s=0.5", UNTRACKED, "output=out").code == 0
+    assert summary()["metrics"]["coverage"] > 0
+
+
+def test_a_misspelt_label_column_gets_a_hint(lab):
+    write("study.csv", "path,bmp\na.npz,15\n")
+    assert "if it is meant as bpm, rename it" in lab("run", "study.csv", *MINE, UNTRACKED).err
 
 
 def test_flags_stand_anywhere_and_a_sweep_gives_each_job_a_folder(cli, capture):

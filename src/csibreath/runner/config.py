@@ -159,11 +159,10 @@ def check(composed: DictConfig) -> Config:
     if options.tracking.uri:  # these values are saved and shared, so no password stays in them
         values["tracking"]["uri"] = options.tracking.uri = conceal(options.tracking.uri)
     config = Config(values, options, hardware, _build_method(groups["method"]), scenario)
-    if config.window_s < _SHORTEST_WINDOW_S:
-        key = "window.seconds" if options.window.seconds else "method.window_s"
+    if config.window_s < min(_SHORTEST_WINDOW_S, config.method.window_s):  # it may ask for less
         raise ConfigError(
-            f"{key}={config.window_s:g} is shorter than any breath: give a window of several "
-            "breaths, such as 30, and set window.hop for more frequent readings"
+            f"window.seconds={config.window_s:g} is shorter than any breath: give a window of "
+            "several breaths, such as 30, and set window.hop for more frequent readings"
         )
     return config
 
