@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from tests.project import MINE, capture, study, summary, write
+from tests.project import MINE, TOLD, capture, study, summary, write
 
 ROOM = ("hardware=esp32", "hardware.packet_rate_hz=5", "scenario.duration_s=10")
 
@@ -123,6 +123,18 @@ def test_a_capture_that_is_too_short_is_counted_in_every_table(lab):
         assert "2 recordings, 4 breathing person-windows; 1 file skipped" in text
     assert set(table["skipped_files"]) == set(pd.read_csv("out/jobs.csv")["n_skipped_files"]) == {1}
     assert "no file in it can be used" in lab("run", manifest, *MINE, "window.seconds=60").err
+
+
+def test_a_table_says_which_methods_were_not_told_the_number_of_people(lab):
+    write(
+        "mine/method/counting.yaml", "defaults: [told]\n_target_: told.Counting\nname: counting\n"
+    )
+    counting = "class Counting(Told):\n    needs = Needs(counts=True, counts_by_default=True)\n"
+    write("mine/told.py", f"{TOLD}from csibreath import Needs\n{counting}")
+    lab("run", "a.npz", *MINE, "truth=15")
+    assert "Had to count" not in report(lab)[0]
+    lab("run", "a.npz", *MINE, "method=counting", "truth=15")
+    assert "Had to count the people: counting. The others were told" in report(lab)[0]
 
 
 def test_a_run_whose_files_are_gone_does_not_stop_the_report(lab):

@@ -86,6 +86,8 @@ def test_a_glob_sweeps_over_the_names_that_fit(lab):
     write("mine/method/told_too.yaml", "defaults: [told]\nname: told_too\n")
     assert lab(*SWEEP, "method=glob(told*)").code == 0
     assert pd.read_csv("out/jobs.csv")["name"].tolist() == ["told", "told_too"]
+    assert lab(*SWEEP, "method=glob(f*)", "window.seconds=20").code == 0
+    assert pd.read_csv("out/jobs.csv")["name"].tolist() == ["farsense", "fresnel", "fullbreathe"]
     assert "glob(x*) gives no value" in lab(*SWEEP, "method=glob(x*)").err
 
 

@@ -50,6 +50,10 @@ def test_failed_and_impossible_jobs_are_listed_and_only_the_failed_run_again(cli
     assert "a.txt tvs: done" in cli(*sweep, "truth=15").out
     parent, children = family()
     assert [run.info.status for run in (parent, *children)] == ["FINISHED"] * 5
+    assert [run.info.run_name for run in children] == [
+        *("skipped: farsense on a.txt", "skipped: farsense on b.txt"),
+        *("tvs on a.txt", "tvs on b.txt"),
+    ]
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
@@ -97,6 +101,7 @@ def test_a_sweep_goes_through_submitit_to_a_server_whose_link_shows_it(cli, page
         port = probe.getsockname()[1]
     Path("server").mkdir()
     command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", "sqlite:///runs.db"]
+    command += ["--allowed-hosts", f"127.0.0.1:{port}"]
     server = subprocess.Popen(
         [*command, "--host", "127.0.0.1", "--port", str(port), "--workers", "1"],
         cwd="server",
@@ -108,6 +113,9 @@ def test_a_sweep_goes_through_submitit_to_a_server_whose_link_shows_it(cli, page
         assert ui.wait_until_healthy(server, port)
         uri = f"http://127.0.0.1:{port}"
         sweep = ("-m", "seed=0,1", "scenario.duration_s=60", "hardware.packet_rate_hz=20")
+        refused = cli("run", *sweep, f"tracking.uri=http://localhost:{port}")
+        assert refused.code == 2
+        assert f"start it with --allowed-hosts localhost:{port}" in refused.err
         cluster = ("hydra/launcher=submitit_local", f"tracking.uri=http://me:hunter2@{uri[7:]}")
         with started("run", *sweep, "method=multisense", *cluster) as run:
             link = line_with(run, "see the sweep at").split()[-1]

@@ -102,10 +102,19 @@ def boards(results: list[Scored]) -> list[Board]:
     order = ("recorded", "mixed", "simulated")
     found.sort(key=lambda board: (order.index(board.condition.data), natural(board.name)))
     for board in found:
+        board.notes += _who_counted(board.rows)
         if other := next((other for other in found if _invites_comparison(board, other)), None):
             differences = "; ".join(board.condition.differences(other.condition))
             board.notes.append(f"Not comparable with the table for {other.name}: {differences}.")
     return found
+
+
+def _who_counted(rows: list[Row]) -> list[str]:
+    """With ``persons`` unset, some methods are told the number of people and some are not."""
+    counted = [str(row.scored.variant) for row in rows if "count_accuracy" in row.estimates]
+    if len(counted) in (0, len(rows)):
+        return []
+    return [f"Had to count the people: {'; '.join(counted)}. The others were told their number."]
 
 
 def _invites_comparison(board: Board, other: Board) -> bool:

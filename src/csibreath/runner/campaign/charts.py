@@ -52,7 +52,7 @@ def error_distribution(board: Board, variants: list[str]) -> Figure | None:
 
 
 def agreement(board: Board, variants: list[str]) -> Figure | None:
-    """A Bland-Altman plot for each method that gave a rate, all on the same scales."""
+    """A Bland-Altman plot for each method that gave a rate, each on its own scale of error."""
     rows = [row for row in board.rows if len(row.answered[0])]
     if not rows:
         return None
@@ -62,11 +62,11 @@ def agreement(board: Board, variants: list[str]) -> Figure | None:
     width_in, height_in = 0.7 + 3.0 * across, 0.3 + 2.7 * down
     figure = Figure(figsize=(width_in, height_in))
     margins = (0.7 / width_in, 0.55 / height_in, 1 - 0.2 / width_in, 1 - 0.6 / height_in)
-    figure.subplots_adjust(*margins, wspace=0.14, hspace=0.48)
+    figure.subplots_adjust(*margins, wspace=0.2, hspace=0.48)
     first = None
     for at, row in enumerate(rows):
         name = str(row.scored.variant)
-        axes = tidy(figure.add_subplot(down, across, at + 1, sharex=first, sharey=first))
+        axes = tidy(figure.add_subplot(down, across, at + 1, sharex=first))
         draw_agreement(axes, *row.answered, _style(name, variants)[0])
         heading = textwrap.shorten(name, 44, placeholder=" ...")
         axes.set_title(f"{heading}\n{axes.get_title('left')}", loc="left", fontsize=9, y=1)
@@ -108,7 +108,7 @@ def _curve(key: str, lines: dict[str, Points]) -> Figure:
             hue, dash = _style(name, sorted(lines))
             axes.plot(xs, values, color=hue, linestyle=dash, marker="o", markersize=3, label=name)
             axes.fill_between(xs, *(scale * bounds.T), color=hue, alpha=0.12, linewidth=0)
-        # An error's interval over few units can be many times the error.
+        # An error's interval can be many times the error.
         highest = max(
             (float(np.max(line.get_ydata(), initial=0)) for line in axes.lines), default=0
         )

@@ -147,6 +147,8 @@ class Job:
         named = _NAMED if config.scenario.kind == "simulated" else ("method=", "scenario.path=")
         rest = [shorten(word) for word in self.record.overrides if not word.startswith(named)]
         name = ", ".join([f"{config.name('method')} on {name_of_data(config)}", *rest])
+        if self.record.status == "skipped":  # MLflow has no such status, and shows it as finished
+            return f"skipped: {name}"
         return f"held out: {name}" if self.role == "held out" else name
 
 

@@ -34,7 +34,7 @@ def leaderboard(board: Board) -> list[Table]:
     """The rates, and then the other metrics, since one table would fit no page."""
     first, second = (_grid(board, board.rows, names) for names in (_FIRST, _SECOND))
     first, *rest = [grid for grid in (first, second) if len(grid.header) > 2]
-    more = [Table(f"{board.title}, continued", [], grid) for grid in rest]
+    more = [Table(f"{board.title}, continued", [board.caption], grid) for grid in rest]
     return [Table(board.title, [board.caption, *board.notes], first), *more]
 
 
