@@ -75,6 +75,12 @@ def test_it_names_the_flag_that_finds_a_method_that_is_gone(lab, saved):
     assert lab("run", saved, "--config-dir", "code", "output=out").code == 0
 
 
+def test_a_config_in_another_encoding_is_named(lab, saved):
+    for path, words in ((saved, [saved]), (Path("mine/method/told.yaml"), ["a.npz", *MINE])):
+        path.write_text(path.read_text(), encoding="utf-16")
+        assert f"{path}: it is not UTF-8" in lab("run", *words).err
+
+
 def test_it_starts_a_sweep(lab, saved):
     assert lab("run", saved, "-m", "method.offset=0,1", "output=out").err == ""
     assert summary("out/1")["metrics"]["mae_bpm"] == 0.5

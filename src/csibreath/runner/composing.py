@@ -100,6 +100,11 @@ def launch(
             hydra.main(str(shipped("conf")), "config", version_base="1.3")(
                 lambda composed: relay(composed)  # Hydra looks for a function's file
             )()
+    except UnicodeDecodeError as error:  # it names no file, and may be a method's own
+        for path in arguments.configs:
+            if path.is_file() and error.object in path.read_bytes():
+                raise ConfigError(f"{path}: it is not UTF-8: save it again as UTF-8") from None
+        raise
     finally:
         sys.argv = typed
 
