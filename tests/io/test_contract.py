@@ -45,7 +45,7 @@ def atheros(order):
 
 def nexmon(wrap):
     return lambda n: wrap(
-        samples.nexmon_frame(samples.random_csi(n, 64), sequence=16 * n), 1000 * n
+        samples.nexmon_frame(samples.random_csi(n, 64), sequence=16 * n % 2**16), 1000 * n
     )
 
 

@@ -174,6 +174,8 @@ WRITTEN = {
     "JSON keyed by name": json.dumps(
         {"log": {f"-N{n}x": {"t": TIME[n], "csi": v} for n, v in enumerate(BUFFERS.tolist())}}
     ),
+    "JSON under a comment": "// room 2\n"
+    + json.dumps([{"t": t, "csi": v} for t, v in zip(TIME, BUFFERS.tolist(), strict=True)]),
     "JSON rows": json.dumps(list(zip(TIME, BUFFERS.tolist(), strict=True))),
     "16-bit words": text(
         lambda n, us, v: f"{us},{np.complex64(v).view('f4').astype('<i2').tobytes().hex()}", LIVE

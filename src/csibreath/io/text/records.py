@@ -18,6 +18,7 @@ _LF, _CR, _SPACE, _QUOTE, _BACKSLASH, _COLON = b'\n\r "\\:'
 _SQUARE, _END_SQUARE, _CURLY, _END_CURLY = b"[]{}"
 _DEPTH, _IN_STRING, _ESCAPED, _IN_RECORD, _BEFORE, _DEEPEST = range(6)
 _OPENS_DOCUMENT = re.compile(rb"\s*(\[\s*[\[{]|\{\s*\")")
+_COMMENTS = re.compile(rb"(?://[^\n]*\n)+")
 _WRAPPED_LIST = re.compile(rb"\[[^\[\]\n]*\n [^\[\]]*\]|\]\r?\n +\[")
 _FEWEST_RECORDS = 3
 FIRST_LOOK, _LONGEST_LOOK = 16 << 10, 4 * LONGEST_LINE
@@ -73,6 +74,10 @@ class Records:
         text = self._transcoder.feed(data, final)
         if self._head is not None:
             self._head += text
+            if (comments := _COMMENTS.match(self._head)) and is_document(
+                self._head[comments.end() :]
+            ):
+                self._head = self._head[comments.end() :]
             head = self._head[:FIRST_LOOK]
             wanted = (
                 _LONGEST_LOOK if is_document(head) and record_depth(head) is None else FIRST_LOOK
