@@ -11,5 +11,5 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      method: "${sized:'subspace,farsense,multisense,tensorbeat,wiphone,fresnel,trbreath,phasebeat,tvs,hrd,fullbreathe','subspace,farsense'}"
-      scenario.path: "${sized:'\\${data:esp32_paced},\\${data:esp32_room},\\${data:manikin},\\${data:intel}','\\${data:manikin}'}"
+      method: "${sized:'subspace,subspace_causal,farsense,multisense,tensorbeat,wiphone,fresnel,trbreath,phasebeat,tvs,hrd,fullbreathe','subspace,farsense'}"
+      scenario.path: "${sized:'\\${data:esp32_paced},\\${data:intel_paced},\\${data:manikin},\\${data:intel},\\${data:esp32_room},\\${data:c3_rooms},\\${data:pi_rooms}','\\${data:manikin}'}"

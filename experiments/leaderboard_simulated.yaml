@@ -11,5 +11,5 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      method: "${sized:'subspace,farsense,multisense,tensorbeat,wiphone,fresnel,trbreath,phasebeat,tvs,hrd,fullbreathe','subspace,fullbreathe'}"
-      scenario: "${sized:'sofa,bed,close_rates,rate_swap,blind_spot,range,through_wall,phone,passer_by,postures,apnea,empty','range'}"
+      method: "${sized:'subspace,subspace_causal,farsense,multisense,tensorbeat,wiphone,fresnel,trbreath,phasebeat,tvs,hrd,fullbreathe','subspace,fullbreathe'}"
+      scenario: "${sized:'sofa,bed,close_rates,rate_swap,blind_spot,range,through_wall,phone,passer_by,postures,apnea,sleep_apnea,empty','range'}"

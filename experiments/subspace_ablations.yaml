@@ -12,7 +12,8 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      scenario.path: "${sized:'\\${data:esp32_paced},\\${data:manikin}','\\${data:manikin}'}"
+      scenario.path: "${sized:'\\${data:esp32_paced},\\${data:intel_paced},\\${data:manikin}','\\${data:manikin}'}"
       method.memory_s: "${sized:'150,0','0'}"
+      method.lookahead_s: "${sized:'150,0','0'}"
       method.whitening: "${sized:'true,false','false'}"
-      method.motion_tolerance: "${sized:'1.3,1000','1000'}"
+      method.motion_tolerance: "${sized:'3,1000','1000'}"

@@ -1,6 +1,6 @@
 # @package _global_
 # A search over subspace's parameters. The best and the defaults are then scored on other rooms.
-# The evidence thresholds are left out: the objective does not see false readings.
+# method.presence is left out: the objective does not see false readings.
 defaults:
   - override /hardware: intel5300_1x3
   - override /method: subspace
@@ -22,12 +22,11 @@ tracking:
 hydra:
   mode: MULTIRUN
   sweeper:
-    direction: maximize
     n_trials: ${sized:20,2}
     n_jobs: 1
     sampler:
       seed: 0
     params:
-      method.directions: range(6,16)
+      method.directions: range(8,28,2)
       method.memory_s: range(30,180,30)
-      method.motion_tolerance: interval(1,3)
+      method.motion_tolerance: interval(1.5,6)

@@ -1,5 +1,5 @@
 # @package _global_
-# What the evening fit and the memory are worth for telling three people apart.
+# What the refinement and the look-ahead are worth for telling three people apart.
 defaults:
   - override /method: subspace
   - override /scenario: sofa
@@ -17,5 +17,5 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      method.evening_rounds: "${sized:'4,0','0'}"
-      method.memory_s: "${sized:'150,0','150'}"
+      method.evening_rounds: "${sized:'8,0','0'}"
+      method.lookahead_s: "${sized:'150,0','150'}"
