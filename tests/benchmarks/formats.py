@@ -58,7 +58,8 @@ def checkout(ref, folder):
     if Path(ref, "src").is_dir():
         return Path(ref).resolve()
     archive = subprocess.check_output(["git", "archive", ref, "src", "conf"], cwd=ROOT)
-    tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
     return folder
 
 

@@ -52,7 +52,8 @@ def main(rounds=5000, seed=0):
             data = damaged(rng, originals[rng.integers(len(originals))])
             try:
                 recording = samples.read_bytes(Path(folder), data)
-                assert np.isfinite(recording.csi).all() and np.all(np.diff(recording.time) >= 0)
+                assert np.isfinite(recording.csi).all()
+                assert np.all(np.diff(recording.time) >= 0)
                 outcomes["read"] += 1
             except InputError:
                 outcomes["refused"] += 1

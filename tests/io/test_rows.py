@@ -128,6 +128,9 @@ WRITTEN = {
     "a line for each field": text(
         lambda n, us, v: "".join(f"field {k}: 0\n" for k in "abcdefghij") + f"timestamp: {us}\n{v}"
     ),
+    "a line of status above": text(
+        lambda n, us, v: f"status, len = 19\n-50,{joined(range(14))},{us},0,84,0,\n{joined(v)},"
+    ),
     "lines above and below": text(lambda n, us, v: f"BEGIN\nmillis: {us // 1000}\n{v}\nEND"),
     "a counter that skips": text(lambda n, us, v: f"CSI,{2 * n},{us + 99},{v}"),
     "colons": text(lambda n, us, v: f"CSI:{us + 10**6}:-{50 + n % 3}:{joined(v)}"),
@@ -177,6 +180,10 @@ WRITTEN = {
     "JSON under a comment": "// room 2\n"
     + json.dumps([{"t": t, "csi": v} for t, v in zip(TIME, BUFFERS.tolist(), strict=True)]),
     "JSON rows": json.dumps(list(zip(TIME, BUFFERS.tolist(), strict=True))),
+    "16-bit words of three fields": text(
+        lambda n, us, v: f"{us},{np.array(v * 3, '<i2').tobytes().hex()}",
+        BUFFERS[:, np.arange(128) ^ 1],
+    ),
     "16-bit words": text(
         lambda n, us, v: f"{us},{np.complex64(v).view('f4').astype('<i2').tobytes().hex()}", LIVE
     ),
@@ -186,12 +193,15 @@ WRITTEN = {
 @pytest.mark.parametrize("way", WRITTEN)
 def test_layouts_of_public_scripts(tmp_path, way):
     recording = read_bytes(tmp_path, WRITTEN[way])
+    assert "damaged_records" not in recording.faults
     np.testing.assert_array_equal(recording.csi[:, :, 0, 0], LIVE)
     np.testing.assert_allclose(recording.time, TIME, atol=1e-5)
 
 
-NEXMON = np.zeros((COUNT, 64))
-NEXMON[:, 32 + TONES], NEXMON[:, :4] = SIZES, 6000
+LLTF = np.zeros((COUNT, 64))
+LLTF[:, 32 + TONES] = SIZES
+NEXMON = LLTF.copy()
+NEXMON[:, :4] = 6000
 NEXMON[:, 61] = 30_000 + np.arange(COUNT) % 7
 UNDERSHOT = np.where(np.arange(SIZES.size).reshape(SIZES.shape) % 3000 == 7, -0.4, SIZES)
 AMPLITUDES = {
@@ -212,6 +222,12 @@ AMPLITUDES = {
         lambda n, us, v: joined([moment(n // 5 / 10), us + 7, *v]),
         SIZES,
         f"timestamp,local_timestamp,{numbered('amp_{}', range(52))}",
+    ),
+    "a second field after the first": text(
+        lambda n, us, v: joined([us / 1e6, -50.0, *v, 0.0]),
+        np.c_[
+            np.full((COUNT, 2), 90), LLTF[:, 2:], np.roll(np.repeat(LLTF, 2, axis=1), 64, axis=1)
+        ],
     ),
     "a status word": text(
         lambda n, us, v: joined([us / 1e6, *v]), NEXMON, f"time,{numbered('_{}', range(64))}"

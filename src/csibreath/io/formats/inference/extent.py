@@ -23,7 +23,8 @@ def is_usual(count: int) -> bool:
 def is_whole(values: Numbers) -> bool:
     """Whether the length is a radio's own. 53 without a null is 52 and a stranger."""
     count = values.shape[1]
-    return is_usual(count) and (count % 2 == 0 or not values[:, count // 2].any())
+    in_words = count / 4 in tone_order.LEGACY_SIZES
+    return (is_usual(count) or in_words) and (count % 2 == 0 or not values[:, count // 2].any())
 
 
 def find(values: Floats) -> slice:
@@ -80,15 +81,21 @@ def _by_nulls(values: Floats) -> slice | None:
     empty, count = (values == 0).mean(axis=0) >= 0.8, values.shape[1]
     best: tuple[float, slice | None] = (_LEAST_AGREEMENT, None)
     for width, lost in ((2, _MOST_LOST), (1, 0)):
-        sizes = width * np.array(sorted(tone_order.USUAL_SIZES))
+        # One value for each tone may be followed by another, such as its phase.
+        sizes = np.outer([width, 2], list(tone_order.USUAL_SIZES)).ravel()
         for field in tone_order.WHOLE_FIELDS:
             if width * field.size > count + lost:
                 continue
             windows = sliding_window_view(np.pad(empty, lost), width * field.size)
             windows = windows[: lost + _MOST_OTHERS + 1]
-            scores = tone_order.agreement(windows, field.nulls.repeat(width))
+            nulls, word = field.nulls.repeat(width), 2 * width  # the first word may be junk
+            scores = np.maximum(
+                tone_order.agreement(windows, nulls),
+                tone_order.agreement(windows[:, word:], nulls[word:]) - _TIE,
+            )
             starts = np.arange(len(scores)) - lost
             scores += _TIE * np.isin(count - starts, sizes) - _TIE * (starts < 0)
+            scores -= _TIE * starts.clip(0) / 8  # the gap between two fields looks like guard tones
             if scores.max() > best[0]:
                 start = int(starts[scores.argmax()])
                 more = (sizes % (width * field.size) == 0) | np.isin(

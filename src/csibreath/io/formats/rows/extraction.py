@@ -10,7 +10,7 @@ from csibreath.io.formats.decoding import Batch, Kind, group_rows, mac_address, 
 from csibreath.io.formats.inference import names, tone_order
 from csibreath.io.formats.rows.blocks import Block
 from csibreath.io.formats.rows.plan import Plan, carrier_hz
-from csibreath.io.formats.rows.sample import Column
+from csibreath.io.formats.rows.sample import Column, Sample
 from csibreath.io.formats.rows.syntax import SHORTEST_LIST
 from csibreath.io.text.fields import A_CELL, KEYED, MAC, NUMBER, WORD, Fields
 from csibreath.io.text.tokens import WORD_VALUES
@@ -25,6 +25,7 @@ class Extractor:
         self._last_cell = max(c.tag for c in plan.csi.columns)
         self._offsets = [block.offsets for block in plan.csi.blocks]
         self._kinds: dict[tuple[object, ...], Kind] = {}
+        self._fewest_numbers = _fewest_numbers(plan.sample)
         block = plan.csi.blocks[0]
         # A list that spills over the row's cells moves those after it when its length changes.
         self._spills = len(plan.unpackers) > 1 and not block.is_list and self._last_cell < KEYED
@@ -32,8 +33,7 @@ class Extractor:
 
     def wide_lines(self, fields: Fields) -> Ints:
         """Those that hold a packet, or the remains of one."""
-        usual = np.median(self._plan.sample.fields.numbers[self._plan.sample.rows])
-        wide = fields.numbers >= min(max(SHORTEST_LIST, usual / 8), usual / 2 + 0.5)
+        wide = fields.numbers >= self._fewest_numbers
         if title := self._plan.sample.header:
             for line in np.flatnonzero(wide & (np.abs(np.diff(fields.starts) - len(title)) < 8)):
                 wide[line] = fields.line(int(line)) != title
@@ -168,6 +168,15 @@ class Extractor:
                 layout=plan.layout(unpack),
             )
         return self._kinds[key]
+
+
+def _fewest_numbers(sample: Sample) -> float:
+    """That a torn packet has, and none of the lines that go with each packet."""
+    usual = float(np.median(sample.fields.numbers[sample.rows]))
+    beside: Counter[int] = Counter()
+    for column in sample.columns:
+        beside[column.line] += column.size * (column.kind == NUMBER and column.line != 0)
+    return min(max(SHORTEST_LIST, usual / 8, max(beside.values()) + 1), usual / 2 + 0.5)
 
 
 def _beside(parts: list[Floats]) -> Floats:
