@@ -34,9 +34,14 @@ def radar(n):
     return samples.esp32_row("radar", samples.esp32_values(samples.lltf(n)[1]), 1000 * n).encode()
 
 
+def intel_3x3(n):
+    return samples.intel_record(samples.random_csi(n, 30, 3, 3), 1000 * n)
+
+
 def captures():
     """Each format's header and some of its records, which are then repeated."""
-    for name, (_, header, record) in (CASES | {"esp32 radar": (None, b"", radar)}).items():
+    own = {"esp32 radar": (None, b"", radar), "intel 3×3": (None, b"", intel_3x3)}
+    for name, (_, header, record) in (CASES | own).items():
         if name != "picoscenes":  # in a version that the release does not know
             yield name, header, b"".join(map(record, range(0, DISTINCT * STEP_MS, STEP_MS)))
     yield "picoscenes", b"", (DATA / "formats/picoscenes/csiread__rx_by_iwl5300.csi").read_bytes()

@@ -211,27 +211,36 @@ def _headers(data: Bytes, starts: Ints) -> tuple[Floats, Ints]:
 
 
 @kernel
+def _bit_offsets(selection: int, chains: int, streams: int) -> Ints:
+    """Where each value starts in a buffer, by tone, physical antenna and stream."""
+    offsets = np.empty(30 * chains * streams, dtype=np.int64)
+    for chain in range(chains):
+        slot = 0
+        for other in range(chains):
+            slot += _antenna(selection, other, chains) < _antenna(selection, chain, chains)
+        for tone in range(30):
+            for stream in range(streams):
+                bit = 3 * (tone + 1) + 16 * ((tone * chains + chain) * streams + stream)
+                offsets[(tone * chains + slot) * streams + stream] = bit
+    return offsets
+
+
+@kernel
 def _unpack(data: Bytes, starts: Ints, selections: Ints, chains: int, out: Floats) -> None:
     """Fill ``out[packet]`` with real and imaginary parts."""
-    slots, width = np.empty(3, dtype=np.int64), out.shape[1] // (30 * chains)
+    count = out.shape[1] // 2
+    offsets = np.zeros((64, count), dtype=np.int32)  # for each selection, once it is met
+    one, two = np.uint64(1), np.uint64(2)  # unsigned indices spare numba a check
     for packet, at in enumerate(starts):
-        selection = selections[packet]
-        for chain in range(chains):
-            antenna = _antenna(selection, chain, chains)
-            slots[chain] = 0
-            for other in range(chains):
-                slots[chain] += _antenna(selection, other, chains) < antenna
-        for tone in range(30):
-            bit = tone * (3 + 8 * chains * width) + 3
-            shift = bit & 7
-            for chain in range(chains):
-                # Unsigned indices spare numba its check for negative ones.
-                source = np.uint64(at + (bit >> 3) + chain * width)
-                target = np.uint64((tone * chains + slots[chain]) * width)
-                for part in range(width):
-                    low = source + np.uint64(part)
-                    word = int64(data[low]) | int64(data[low + np.uint64(1)]) << 8
-                    out[packet, target + np.uint64(part)] = np.int8(word >> shift & 0xFF)
+        selection = selections[packet] & 63
+        if offsets[selection, 0] == 0:
+            offsets[selection] = _bit_offsets(selection, chains, count // (30 * chains))
+        for value in range(count):
+            bit = int64(offsets[selection, value])
+            low = np.uint64(at + (bit >> 3))
+            word = int64(data[low]) | int64(data[low + one]) << 8 | int64(data[low + two]) << 16
+            out[packet, 2 * value] = np.int8(word >> (bit & 7) & 0xFF)
+            out[packet, 2 * value + 1] = np.int8(word >> (bit & 7) + 8 & 0xFF)
 
 
 def encode(packets: Packets, radio: Radio) -> bytes:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from csibreath.io.formats.tones import channel_hz
 from csibreath.io.text.encodings import LineBuffer
 from csibreath.recording import Packets, Radio
 
-_FIRST_LOOK = 16 << 10
+_FIRST_LOOK = 32 << 10
 _LONGEST_WAIT = 1 << 20  # bytes
 _MAYBE_CUT = re.compile(rb"(?<!\d)([1-9]|1[0-2])\Z")
 
@@ -158,21 +159,25 @@ def _is_sound(fields: Ints, columns: int, count: int) -> Ints:
     return np.flatnonzero(fits & (fields[:, dialect.mac] >= lines.IS_MAC))
 
 
-def recognise(head: bytes) -> bool:
-    return any(Esp32Decoder().feed(part, final=True) for part in (head[:_FIRST_LOOK], head))
-
-
-def is_doubtful(head: bytes) -> bool:
-    """Whether the rows only resemble a dialect, as those of changed firmware do.
-
-    Most are then damaged, or the clock does not run, or the values are no LLTF in that order.
-    """
-    for part in (head[: 4 * _FIRST_LOOK], head):
+@lru_cache(maxsize=1)
+def _first_look(head: bytes) -> tuple[list[Batch], Esp32Decoder]:
+    for part in (head[:_FIRST_LOOK], head):
         decoder = Esp32Decoder()
         if batches := decoder.feed(part, final=True):
             break
-    else:
-        return True
+    return batches, decoder
+
+
+def recognise(head: bytes) -> bool:
+    return bool(_first_look(head)[0])
+
+
+def is_doubtful(head: bytes) -> bool:
+    """Whether rows that were recognised only resemble a dialect, as those of changed firmware do.
+
+    Most are then damaged, or the clock does not run, or the values are no LLTF in that order.
+    """
+    batches, decoder = _first_look(head)
     _, ticks, csi, _ = max(batches, key=lambda batch: len(batch.ticks))
     real, imaginary = np.nan_to_num(csi.real), np.nan_to_num(csi.imag)
     return bool(
