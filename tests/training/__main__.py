@@ -20,7 +20,7 @@ from csibreath.methods.subspace.decisions import WEIGHTS
 from tests.data import DATA
 from tests.training import captures, channels, examples, networks, rooms
 
-ROOMS, CHANNELS = 1800, 1600
+ROOMS, CHANNELS = 3000, 1600
 
 
 def _prepare(folder, job):

@@ -48,6 +48,9 @@ def breather(rng, time, shape):
     motion = chest.motion
     if rng.random() < 0.4:
         motion = np.sin(np.pi * np.interp(chest.time, chest.count_time, chest.count)) ** 2
+    if rng.random() < 0.2:  # held at both ends, as by a ventilator
+        steepness = rng.uniform(2, 10)
+        motion = np.tanh(steepness * (motion - 0.5)) / (2 * np.tanh(steepness / 2)) + 0.5
     swing, parts = log_uniform(rng, 0.3, 4), rng.choice([1, rng.integers(2, 7)])
     courses = swing * np.interp(time, chest.time, motion)[:, None] * np.ones(parts)
     if parts > 1:

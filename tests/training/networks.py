@@ -7,7 +7,7 @@ import scipy
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier, MLPRegressor
 
-HIDDEN_UNITS = {"fidelity": 24, "person": 32, "paused": 12, "present": 8, "rate": 20}
+HIDDEN_UNITS = {"fidelity": 32, "person": 40, "paused": 16, "present": 8, "rate": 28}
 _REAL_WEIGHT = 2
 
 

@@ -1,6 +1,9 @@
 """Simulated rooms of every kind: any radio, any number of people, however they breathe."""
 
+import tempfile
+
 import numpy as np
+import pandas as pd
 
 from csibreath.hardware import Profile
 from csibreath.recording import Packets
@@ -15,15 +18,15 @@ _SCENES = ["sofa"] * 4 + ["bed"] * 4 + ["through_wall", "range", "postures", "ph
 _RADIOS = ["intel5300"] * 5 + ["intel5300_1x3", "esp32"] * 2
 _RADIOS += ["intel5300_1x2", "intel5300_2x3", "atheros", "raspberry_pi", "nexus5"]
 # The other seated belts, and the rest of the patient's night, are for the benchmark alone.
-_BELTS = [{"path": str(DATA / f"belts/seated_{number:02}.csv")} for number in range(1, 8)]
-_PATIENT = {"path": str(DATA / "belts/apnea_patient_2hz.csv"), "to_s": 1800}
+_BELTS = [f"seated_{number:02}.csv" for number in range(1, 8)]
+_PATIENT, _USED_S = "apnea_patient_2hz.csv", 1800
 
 
 def room(number):
     rng = np.random.default_rng([SEED, number])
     base = configure(f"scenario={rng.choice(_SCENES)}").scenario
     profile = _radio(rng, configure(f"hardware={rng.choice(_RADIOS)}").hardware)
-    people = rng.choice(6, p=[0.14, 0.28, 0.26, 0.16, 0.12, 0.04])
+    people = rng.choice(6, p=[0.1, 0.2, 0.28, 0.2, 0.17, 0.05])
     scene = base.model_dump() | {
         "people": int(min(people, 2 if profile.rx * profile.tx < 3 else 5)),
         "duration_s": float(rng.choice([60, 120, 120, 180, 180, 300])),
@@ -36,10 +39,11 @@ def room(number):
         "sway_mm": rng.choice([base.body.sway_mm, log_uniform(rng, 0.3, 6)]),
         "depth_mm": [5, 12] if rng.random() < 0.7 else [2, 16],
     }
-    _add_chests(rng, scene)
-    _add_motion(rng, scene)
-    trial = start_trial(Scene.check(scene), profile, SEED, number)
-    span = front_end(*Packets.join(list(trial.chunks())), trial.radio.frequency)
+    with tempfile.TemporaryDirectory() as folder:
+        _add_chests(rng, scene, folder)
+        _add_motion(rng, scene)
+        trial = start_trial(Scene.check(scene), profile, SEED, number)
+        span = front_end(*Packets.join(list(trial.chunks())), trial.radio.frequency)
     return Case("room", f"room {number}", span, trial.world.truth)
 
 
@@ -57,13 +61,21 @@ def _radio(rng, profile):
     return Profile.check(values)
 
 
-def _add_chests(rng, scene):
+def _belt(rng, name, duration_s, folder):
+    """A copy that is slower or faster, so that a few traces stand for many people."""
+    time, chest = pd.read_csv(DATA / "belts" / name).query(f"time <= {_USED_S}").to_numpy().T
+    pace = min(log_uniform(rng, 0.75, 1.3), time[-1] / (duration_s + 1))
+    grid = np.arange(0, time[-1] / pace, 0.125)
+    stretched = pd.DataFrame({"time": grid, "chest": np.interp(grid * pace, time, chest)})
+    stretched.to_csv(f"{folder}/{name}", index=False)
+    return {"path": f"{folder}/{name}"}
+
+
+def _add_chests(rng, scene, folder):
     people, duration_s, kind = scene["people"], scene["duration_s"], rng.random()
-    if kind < 0.25 and duration_s <= 180:
-        scene |= {"belts": _BELTS, "shuffle_belts": True}
-        return
-    if kind > 0.82:
-        scene["belts"] = [_PATIENT]
+    names = [_PATIENT] * (rng.random() < 0.22)
+    names += list(rng.permutation(_BELTS)) if kind < 0.33 else []
+    scene["belts"] = [_belt(rng, name, duration_s, folder) for name in names[:people]]
     for person in range(len(scene["belts"]) + 1, people + 1):
         for chance, event in (
             (0.12, {"kind": "apneas", "seconds": rng.uniform(60, 300), "pause_s": [8, 35]}),

@@ -9,7 +9,7 @@ from csibreath.dsp.grid import runs
 from csibreath.dsp.periodicity import refine_peak
 
 _FASTEST_BPM = 60.0
-_PROMINENCE = 0.25  # of the typical depth
+PROMINENCE = 0.25  # of the typical depth
 _PAUSE_DEPTH = 0.3  # of the typical depth
 _PAUSE_PROBE_S = 5.0
 _LONGEST_BREATH_S = 15.0
@@ -34,14 +34,21 @@ def typical_depth(waveform: Floats, rate_hz: float) -> float:
 
 def peak_times(waveform: Floats, rate_hz: float) -> Floats:
     """The ends of the inhalations, in seconds from the first sample."""
+    return prominent_peaks(waveform, rate_hz, PROMINENCE)[0]
+
+
+def prominent_peaks(waveform: Floats, rate_hz: float, least: float) -> tuple[Floats, Floats]:
+    """Their times, and their prominences against the typical depth."""
     smoothed = smooth(waveform, rate_hz)
-    peaks, _ = scipy.signal.find_peaks(
+    depth = typical_depth(smoothed, rate_hz)
+    peaks, found = scipy.signal.find_peaks(
         smoothed,
         distance=max(1.0, 60 / _FASTEST_BPM * rate_hz),
-        prominence=max(_PROMINENCE * typical_depth(smoothed, rate_hz), 1e-12),
+        prominence=max(least * depth, 1e-12),
         wlen=odd_samples(2 * _LONGEST_BREATH_S, rate_hz),
     )
-    return np.array([refine_peak(smoothed, peak) / rate_hz for peak in peaks])
+    times_s = np.array([refine_peak(smoothed, peak) / rate_hz for peak in peaks])
+    return times_s, found["prominences"] / (depth + 1e-30)
 
 
 def peak_rate(waveform: Floats, rate_hz: float) -> float | None:

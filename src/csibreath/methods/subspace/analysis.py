@@ -62,7 +62,7 @@ class Analysis:
         return samples(start_s - self.start_s), samples(end_s - self.start_s)
 
     def _signatures(self, people: list[ChestReading]) -> Complexes:
-        """``[person, feature]``: what each person's signal adds to the channel around the window."""
+        """``[person, feature]``: what each person's signal adds to the channel near the window."""
         window, more = people[0].window, samples(_SIGNATURE_S)
         around = slice(max(0, window.start - more), window.stop + more)
         planes = unit(self._sources.plane[around, [one.chest.selected.source for one in people]])

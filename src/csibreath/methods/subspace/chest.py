@@ -10,10 +10,18 @@ from csibreath.breath import APNEA_S
 from csibreath.dsp.breaths import swing
 from csibreath.dsp.filters import odd_samples
 from csibreath.dsp.grid import runs
-from csibreath.methods.subspace import motion
+from csibreath.methods.subspace import motion, separation
 from csibreath.methods.subspace.decisions import Statistics, log, network
 from csibreath.methods.subspace.directions import Directions
-from csibreath.methods.subspace.filters import RATE_HZ, band_pass, blur, samples, unit, wide_blur
+from csibreath.methods.subspace.filters import (
+    RATE_HZ,
+    band_pass,
+    blur,
+    displacement,
+    samples,
+    unit,
+    wide_blur,
+)
 from csibreath.methods.subspace.selection import Selected
 from csibreath.methods.subspace.sources import Sources
 
@@ -53,19 +61,24 @@ class Chest:
 
     @cached_property
     def pause_statistics(self) -> Statistics:
-        """For each sample, how quiet the quietest stretch that holds it is, seen in several ways."""
-        own, directions = self._without_leaks(), self.directions
-        plane = self.sources.plane[:, self.selected.source]
+        """For each sample, how quiet the quietest stretch that holds it is, in several ways."""
+        directions, source = self.directions, self.selected.source
+        changes = directions.steps @ separation.quieten(directions, self.sources.filters[:, source])
+        [tangent] = separation.tangents(displacement(changes[:, None])).T
+        own, quiet = map(self._without_leaks, (self.steps, (changes * tangent.conj()).real))
+        plane = self.sources.plane[:, source]
         matched = directions.displacement @ (directions.displacement.conj().T @ plane)
         swings = {
-            f"swing_{share * APNEA_S:.0f}_s": _quietest(own, share * APNEA_S)
+            f"{name}_{share * APNEA_S:.0f}_s": _quietest(signal, share * APNEA_S)
+            for name, signal in (("swing", own), ("quietened", quiet))
             for share in (0.5, 0.8, 1.0, 1.4)
         }
         depths = {
             "depth": np.abs(self.wave) ** 2,
             "plane": np.abs(plane) ** 2,
             "matched": np.abs(matched) ** 2,
-            "speed": np.gradient(own) ** 2,
+            "speed": np.gradient(quiet) ** 2,
+            "quietened": quiet**2,
         }
         moving = 1 - directions.stillness
         return (
@@ -73,7 +86,7 @@ class Chest:
             | {name: _lowest(blur(power, 1.0)) for name, power in depths.items()}
             | {name: self.statistics[name] for name in _OF_THE_SOURCE}
             | {
-                "now": _relative(blur(own**2, 1.0)),
+                "now": _relative(blur(quiet**2, 1.0)),
                 "around": _relative(wide_blur(own**2, 1.5 * APNEA_S)),
                 "motion": blur(moving, APNEA_S / 3),
                 "others": np.log1p(len(self.others)),
@@ -104,9 +117,9 @@ class Chest:
             paused[start:stop] = True
         return paused & ~self.away & (self.directions.stillness > motion.STILL)
 
-    def _without_leaks(self) -> Floats:
+    def _without_leaks(self, steps: Floats) -> Floats:
         """The sum of the steps, less what follows the others. It is fitted where it is quiet."""
-        own = band_pass(np.cumsum(self.steps), *_SWING_BPM)
+        own = band_pass(np.cumsum(steps), *_SWING_BPM)
         level = blur(own**2, _LEAK_S / 5)
         weight = 1 / (level + 0.1 * level.mean() + 1e-30)
         for other in self.others:

@@ -58,7 +58,7 @@ def find_directions(span: Span, most: int, whiten: bool, tolerance: float) -> Di
     steps = np.diff(slow, axis=0, prepend=slow[:1])
 
     count = min(most, max(_FEWEST_DIRECTIONS, len(steps) // samples(_S_A_DIRECTION)))
-    measured: Floats = _thinned(~span.holes) == 1
+    measured = _thinned(span.holes.astype(float)) == 0
     stillness = measured.astype(float)
     for _ in range(2):  # the first axes are those of any motion, and the second those at rest
         axes = _principal_axes(displacement(steps * stillness[:, None].astype(np.float32)), count)
@@ -89,7 +89,8 @@ def _noise(span: Span, spectrum: Complexes) -> Complexes:
     high = spectrum.copy() if span.heard.all() else dct(span.features[span.heard])
     lowest = min(round((span.end_s - span.start_s) * _NOISE_BPM / 30), 2 * len(high) // 3)
     high[:lowest] = 0
-    return dct(high, inverse=True) * np.float32(np.sqrt(len(spectrum) / (len(high) - lowest)))
+    high *= np.float32(np.sqrt(len(spectrum) / (len(high) - lowest)))
+    return dct(high, inverse=True)
 
 
 def _whitener(noise: Complexes, shared: bool) -> tuple[Complexes, Complexes]:

@@ -47,8 +47,8 @@ class Offsets:
         # The last reference's timing is kept: a mean over neighbouring tones depends on the slope.
         self._reference = next_reference(csi, frequency, self._reference)
         csi = align(csi, frequency, self._reference, overwrite=True).csi
-        whole = (csi, self._without_gain_steps(level, known), *_weights(parts_of(csi)))
-        return Corrected(*(values[known:] for values in whole))
+        level, (weight, jump) = self._without_gain_steps(level, known), _weights(parts_of(csi))
+        return Corrected(csi[known:], level[known:], weight[known:], jump[known:])
 
     def _without_gain_steps(self, level: Floats, known: int) -> Floats:
         """Which step is zero is open, so the level joins on to the packets before."""

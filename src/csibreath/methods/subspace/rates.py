@@ -1,16 +1,18 @@
-"""Three readings of one chest's rate: by its breaths, by its phase and by its spectrum."""
+"""Readings of one chest's rate: by its breaths, by its phase and by its spectrum."""
 
 from functools import cache, cached_property
 
 import numpy as np
 
 from csibreath.arrays import Bools, Floats
-from csibreath.dsp.breaths import peak_times
+from csibreath.dsp.breaths import PROMINENCE, prominent_peaks
 from csibreath.dsp.periodicity import refine_peak
 from csibreath.methods.subspace import motion, spectra
 from csibreath.methods.subspace.chest import Chest
 from csibreath.methods.subspace.filters import RATE_HZ, samples
 
+PROMINENCES = PROMINENCE * np.array([1, 0.5, 1.8])
+"""Breaths are counted at each: the usual, one for shallow breaths and one for a noisy wave."""
 _WANDER_BPM, _JUMP = 0.5, 0.02  # from one segment to the next: the spread, and the chance of any
 _MOST_RATIO = 20.0  # so that a harmonic, however clear, counts for less than its fundamental
 _OVERLAP = 3  # each sample is in so many segments
@@ -27,11 +29,12 @@ class Rates:
         self._floor = np.exp(spectra.background_weights() @ np.log(sources.power[:, source]))
 
     @cached_property
-    def peaks_s(self) -> Floats:
-        return peak_times(self._chest.waveform, RATE_HZ)
+    def peaks(self) -> tuple[Floats, Floats]:
+        """The times and prominences of all that may be breaths."""
+        return prominent_peaks(self._chest.waveform, RATE_HZ, PROMINENCES.min() / 2)
 
-    def by_breaths(self, window: slice) -> float:
-        return self._mean(self._breath_pace, window)
+    def by_breaths(self, window: slice) -> list[float]:
+        return [self._mean(pace, window) for pace in self._breath_paces]
 
     def by_phase(self, window: slice) -> float:
         return self._mean(self._phase_pace, window)
@@ -58,14 +61,18 @@ class Rates:
         return rate_bpm, power / self._floor, np.exp(prior)
 
     @cached_property
-    def _breath_pace(self) -> Floats:
+    def _breath_paces(self) -> list[Floats]:
+        times_s, prominences = self.peaks
+        return [self._breath_pace(times_s[prominences >= least]) for least in PROMINENCES]
+
+    def _breath_pace(self, peaks_s: Floats) -> Floats:
         """Each sample's breath's rate. Unknown (NaN) in a breath that motion broke into."""
-        if len(self.peaks_s) < 2:
+        if len(peaks_s) < 2:
             return np.full(len(self._still), np.nan)
         time = np.arange(len(self._still)) / RATE_HZ
-        breath = np.clip(np.searchsorted(self.peaks_s, time) - 1, 0, len(self.peaks_s) - 2)
-        broken = np.bincount(breath, ~self._still, len(self.peaks_s) - 1) > 0
-        return np.where(broken, np.nan, 60 / np.diff(self.peaks_s))[breath]
+        breath = np.clip(np.searchsorted(peaks_s, time) - 1, 0, len(peaks_s) - 2)
+        broken = np.bincount(breath, ~self._still, len(peaks_s) - 1) > 0
+        return np.where(broken, np.nan, 60 / np.diff(peaks_s))[breath]
 
     @cached_property
     def _phase_pace(self) -> Floats:
@@ -91,7 +98,7 @@ class Rates:
 
     @cached_property
     def _track(self) -> Floats:
-        """``[segment, rate]``: the forward-backward algorithm, without the segment's own evidence."""
+        """``[segment, rate]``: the forward-backward algorithm, less the segment's own evidence."""
         likelihood = np.exp(self._capped(self._segments) / _OVERLAP)
         forward, backward = np.ones((2, *likelihood.shape))
         for at in range(1, len(likelihood)):

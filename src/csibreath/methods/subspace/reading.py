@@ -10,9 +10,10 @@ from csibreath.methods.subspace import motion, spectra
 from csibreath.methods.subspace.chest import Chest
 from csibreath.methods.subspace.decisions import Statistics, log, log_odds, network
 from csibreath.methods.subspace.filters import RATE_HZ, unit
-from csibreath.methods.subspace.rates import Rates
+from csibreath.methods.subspace.rates import PROMINENCES, Rates
 
 _OF_THE_SOURCE = ("peak_ratio", "over_noise", "scanned", "length", "pace_spread", "timing_line")
+_WAYS = ("breaths", "shallow_breaths", "deep_breaths", "phase", "spectrum")
 
 
 class ChestReading:
@@ -24,7 +25,7 @@ class ChestReading:
         self.chest, self.window = chest, window
         self._rates, self._covered, self._rank, self._told = rates, covered, rank, told
         spectral_bpm, self._ratio, self._prior = rates.by_spectrum(window)
-        self.rates_bpm = np.array([rates.by_breaths(window), rates.by_phase(window), spectral_bpm])
+        self.rates_bpm = np.array([*rates.by_breaths(window), rates.by_phase(window), spectral_bpm])
 
     @cached_property
     def presence(self) -> float:
@@ -33,7 +34,7 @@ class ChestReading:
 
     @cached_property
     def rate(self) -> tuple[float, float]:
-        """The best of the three rates, and the probability that it is within 1 bpm."""
+        """The best of the rates, and the probability that it is within 1 bpm."""
         within, close = network("rate")(self.rate_statistics)
         best = (2 * within + close).argmax()
         return float(self.rates_bpm[best]), float(within[best])
@@ -69,28 +70,43 @@ class ChestReading:
     def rate_statistics(self) -> Statistics:
         chest, rates_bpm, window = self.chest, self.rates_bpm, self.window
         depth = np.abs(chest.wave[window]) + 1e-30
-        peaks_s = self._rates.peaks_s
-        inside = (peaks_s[1:] > window.start / RATE_HZ) & (peaks_s[:-1] < window.stop / RATE_HZ)
-        lengths = log(np.diff(peaks_s)[inside] if inside.any() else [1, 10])
+        counts = [self._breath_statistics(least) for least in PROMINENCES]
+        # The phase and the spectrum are judged beside the usual count.
+        counts += counts[:1] * (len(rates_bpm) - len(counts))
         near = np.abs(spectra.BPM - rates_bpm[:, None]) <= 1
         apart = log(np.abs(rates_bpm[:, None] - rates_bpm) + 0.05)
         fit = unit(chest.waveform[window]) @ unit(chest.wave.real[window])
-        return {name: np.ravel(value)[0] for name, value in self.presence_statistics.items()} | {
-            "by_breaths": np.array([1, 0, 0]),
-            "by_spectrum": np.array([0, 0, 1]),
-            "from_breaths": apart[0],
-            "from_phase": apart[1],
-            "from_spectrum": apart[2],
+        shared = {name: np.ravel(value)[0] for name, value in self.presence_statistics.items()}
+        return {
+            **shared,
+            **{name: np.array([count[name] for count in counts]) for name in counts[0]},
+            **{f"by_{way}": 1.0 * (np.array(_WAYS) == way) for way in _WAYS[1:]},
+            **{f"from_{way}": distance for way, distance in zip(_WAYS, apart, strict=True)},
             "from_usual": log(np.abs(log(rates_bpm) - chest.statistics["rate"]) + 0.01),
             "rate": log(rates_bpm),
             "own_peak": log(self._at(self._ratio, rates_bpm)),
             "expected": log(near @ self._prior),
             "shallowest": log(depth.min() / depth.mean()),
             "depth_spread": log(depth.std() / depth.mean()),
-            "breath_spread": log(lengths.std() + 0.01),
-            "odd_breath": np.abs(lengths - np.median(lengths)).max(),
             "fundamental": log(1.01 - abs(fit)),
             "at_an_end": float(window.start == 0) + (window.stop == len(chest.steps)),
+        }
+
+    def _breath_statistics(self, least: float) -> Statistics:
+        """Of the breaths that reach into the window, if counted from this prominence on."""
+        (times_s, prominences), window = self._rates.peaks, self.window
+        counted = prominences >= least
+        peaks_s, sizes = times_s[counted], prominences[counted]
+        start_s, end_s = window.start / RATE_HZ, window.stop / RATE_HZ
+        inside = (peaks_s[1:] > start_s) & (peaks_s[:-1] < end_s)
+        lengths = log(np.diff(peaks_s)[inside] if inside.any() else [1, 10])
+        left_out = prominences[~counted & (times_s > start_s) & (times_s < end_s)]
+        return {
+            "breath_spread": log(lengths.std() + 0.01),
+            "long_breath": lengths.max() - np.median(lengths),
+            "short_breath": np.median(lengths) - lengths.min(),
+            "faintest_counted": log(np.minimum(sizes[1:], sizes[:-1])[inside].min(initial=1)),
+            "clearest_left_out": left_out.max(initial=0),
         }
 
     @staticmethod

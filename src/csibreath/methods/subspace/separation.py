@@ -1,4 +1,6 @@
-"""Spatial filters whose outputs may be somebody's breathing: separated if strong, else scanned for."""
+"""Spatial filters whose outputs may be breathing: separated if strong, else scanned for."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from csibreath.methods.subspace.filters import (
     BREATHING_BPM,
     RATE_HZ,
     analytic,
+    blur,
     dct,
     displacement,
     smoothed_power,
@@ -21,11 +24,26 @@ from csibreath.methods.subspace.filters import (
 
 _WHITENING_LOAD = 0.02  # of the strongest direction's power: weaker ones are not raised to it
 _BLOCK_SEGMENTS, _BAND_THINNING = 4, 2
-_FITTING_LOAD_S = 0.5  # the same for the fit, over the span's length
 _TANGENT_S = 1.7
 _SHARPENING = 0.6
-_SHALLOWEST = 0.6  # of the deep breaths: below it, as in an apnea, a signal is not evened out
+_LEVEL_S, _LEVEL_FLOOR, _QUIETING_ROUNDS = 1.5, 0.2, 2
 _SCAN_DIRECTIONS, _SCAN_LOAD, _SCAN_PEAKS = 7, 0.1, 3
+
+
+class Stage(NamedTuple):
+    """A part of the refinement.
+
+    Attributes:
+        shallowest: Of the deep breaths. Below it, as in an apnea, a signal is not evened out.
+        load_s: The fit's diagonal load, against the strongest direction, times the span's length.
+    """
+
+    shallowest: float
+    load_s: float
+
+
+STAGES = (Stage(shallowest=0.9, load_s=1.0), Stage(shallowest=0.45, load_s=0.1))
+"""The first is cautious, and suits a weak signal. The second goes on to part people sharply."""
 
 
 def tangents(signals: Complexes) -> Complexes:
@@ -50,7 +68,7 @@ def _half_angles(values: Complexes) -> Complexes:
 
 
 def sobi(directions: Directions) -> Complexes:
-    """Filters ``[direction, source]`` whose outputs differ in spectrum: Belouchrani et al., 1997."""
+    """Filters ``[direction, source]`` whose outputs' spectra differ: Belouchrani et al., 1997."""
     sizes, axes = np.linalg.eigh(directions.covariance)
     filters = axes / np.sqrt(np.abs(sizes) + _WHITENING_LOAD * sizes[-1] + 1e-30)
     rotation = joint_rotation(_band_covariances(directions.displacement @ filters))
@@ -70,7 +88,7 @@ def _band_covariances(signals: Complexes) -> Complexes:
     return np.ascontiguousarray(covariances.transpose(1, 2, 0), dtype=complex)
 
 
-def refine(directions: Directions, filters: Complexes, rounds: int) -> Complexes:
+def refine(directions: Directions, filters: Complexes, stage: Stage, rounds: int) -> Complexes:
     """Denoising source separation (Särelä and Valpola, 2005), towards what one chest looks like.
 
     Each output is put on a line, its spectrum sharpened and its depth evened; the filter is then
@@ -78,15 +96,36 @@ def refine(directions: Directions, filters: Complexes, rounds: int) -> Complexes
     """
     mixed = directions.displacement.astype(np.complex64)
     sizes, axes = np.linalg.eigh(directions.covariance)
-    load = _FITTING_LOAD_S * RATE_HZ / len(mixed) * sizes[-1] + 1e-30
-    fit = ((axes / (sizes + load)) @ (mixed @ axes).conj().T).astype(np.complex64)
+    fit = ((axes / (sizes + _load(directions, stage))) @ (mixed @ axes).conj().T).astype(
+        np.complex64
+    )
     filters = unit(filters).astype(np.complex64)
     for _ in range(rounds):
         signals = mixed @ filters
         lines = tangents(signals)
-        wanted = _denoised((signals * lines.conj()).real)
+        wanted = _denoised((signals * lines.conj()).real, stage.shallowest)
         filters = unit(fit @ (wanted * lines))
     return filters.astype(complex)
+
+
+def _load(directions: Directions, stage: Stage) -> float:
+    strongest = np.linalg.eigvalsh(directions.covariance)[-1]
+    return float(stage.load_s * RATE_HZ / len(directions.steps) * strongest + 1e-30)
+
+
+def quieten(directions: Directions, weights: Complexes) -> Complexes:
+    """The filter that passes the same pattern, and least else while its own output is quiet.
+
+    It is the maximum-likelihood distortionless beamformer: Cho, Lee and Park, 2019.
+    """
+    mixed = directions.displacement
+    load = _load(directions, STAGES[-1]) * np.eye(len(weights))
+    for _ in range(_QUIETING_ROUNDS):
+        level = blur(np.abs(mixed @ weights) ** 2, _LEVEL_S)
+        share = 1 / (level + _LEVEL_FLOOR * level.mean() + 1e-30)
+        covariance = (mixed.conj().T * (share / share.mean())) @ mixed
+        weights = unit(np.linalg.solve(covariance + load, directions.covariance @ weights))
+    return weights
 
 
 def fundamental(swings: Floats) -> Complexes:
@@ -96,11 +135,11 @@ def fundamental(swings: Floats) -> Complexes:
     return analytic(coefficients * (power / (power.max(axis=0) + 1e-30)) ** _SHARPENING)
 
 
-def _denoised(swings: Floats) -> Floats:
+def _denoised(swings: Floats, shallowest: float) -> Floats:
     wave = fundamental(swings)
     depth = np.abs(wave)
-    shallowest = _SHALLOWEST * np.quantile(depth[::4], 0.9, axis=0).astype(depth.dtype)
-    return np.asarray(wave.real / (np.maximum(depth, shallowest) + 1e-30))
+    floor = shallowest * np.quantile(depth[::4], 0.9, axis=0).astype(depth.dtype)
+    return np.asarray(wave.real / (np.maximum(depth, floor) + 1e-30))
 
 
 def scan(directions: Directions, band_bpm: tuple[float, float]) -> Complexes:

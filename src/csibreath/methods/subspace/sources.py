@@ -27,18 +27,22 @@ class Sources:
     """Each array's last axis is the source.
 
     Attributes:
+        filters: ``[direction]``, the weights that give it.
         changes: ``[sample]``, the filter's output.
         tangent: ``[sample]``, the unit vector along which it swings.
         noise: The spectral density of the receiver's noise in it.
         scanned: Whether the scan found it, and not the separation.
+        sharp: Whether it is of the refinement's second stage.
         copies: How many filters ended at it.
         band_bpm: Where rates are looked for.
     """
 
+    filters: Complexes
     changes: Complexes
     tangent: Complexes
     noise: Floats
     scanned: Bools
+    sharp: Bools
     copies: Ints
     band_bpm: tuple[float, float]
 
@@ -101,9 +105,12 @@ class Sources:
 
 
 def find_sources(directions: Directions, band_bpm: tuple[float, float], rounds: int) -> Sources:
-    separated = separation.refine(directions, separation.sobi(directions), rounds)
-    filters = np.hstack([separated, separation.scan(directions, band_bpm)])
-    scanned = np.arange(filters.shape[1]) >= separated.shape[1]
+    first, second = separation.STAGES
+    cautious = separation.refine(directions, separation.sobi(directions), first, rounds // 2)
+    sharp = separation.refine(directions, cautious, second, rounds - rounds // 2)
+    filters = np.hstack([sharp, cautious, separation.scan(directions, band_bpm)])
+    is_sharp = np.arange(filters.shape[1]) < sharp.shape[1]
+    scanned = np.arange(filters.shape[1]) >= 2 * sharp.shape[1]
     changes = directions.steps @ filters
     changes[:, scanned] = changes[:, scanned].real
     planes = displacement(changes)
@@ -115,9 +122,9 @@ def find_sources(directions: Directions, band_bpm: tuple[float, float], rounds: 
     real, imaginary = (_noise_of(directions, turn * filters) for turn in (1, 1j))
     noise = np.where(scanned, real, (real + imaginary) / 2)
     copies = np.maximum(same.sum(axis=0), 1)
-    return Sources(
-        changes[:, kept], tangent[:, kept], noise[kept], scanned[kept], copies[kept], band_bpm
-    )
+    filters, changes, tangent = filters[:, kept], changes[:, kept], tangent[:, kept]
+    kinds = (scanned[kept], is_sharp[kept])
+    return Sources(filters, changes, tangent, noise[kept], *kinds, copies[kept], band_bpm)
 
 
 def _noise_of(directions: Directions, filters: Complexes) -> Floats:

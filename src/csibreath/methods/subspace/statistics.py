@@ -58,8 +58,11 @@ class Measures:
         sources, at = self._sources, (self._sources.peak, self._each)
         power, background = sources.power[at], sources.background[at]
         multiple = spectra.BPM[:, None] / sources.rate_bpm
+        top = multiple[-1]  # the grid may end below a fast rate's double
         band = {
-            name: _mean_where(sources.power, (multiple >= low) & (multiple <= high))
+            name: _mean_where(
+                sources.power, (multiple >= np.minimum(low, top)) & (multiple <= high)
+            )
             for name, (low, high) in _BANDS.items()
         }
         near = (multiple >= _BANDS["at"][0]) & (multiple <= _BANDS["at"][1])
@@ -117,6 +120,7 @@ class Measures:
             "has_harmonic": harmonic.max(axis=0),
             "copies": log(self._sources.copies),
             "scanned": self._sources.scanned.astype(float),
+            "sharp": self._sources.sharp.astype(float),
         }
 
     def _setting(self) -> Statistics:
