@@ -16,7 +16,7 @@ from typing import NamedTuple  # noqa: E402
 import pytest  # noqa: E402
 
 from csibreath.cli import main  # noqa: E402
-from csibreath.runner import drawing  # noqa: E402
+from csibreath.reporting import style  # noqa: E402
 from tests import project  # noqa: E402
 from tests.data import DATA, unavailable  # noqa: E402
 from tests.processes import PATIENCE_S  # noqa: E402
@@ -51,7 +51,7 @@ def lab(cli, ready_store, monkeypatch, request):
     Rendering would take most of these tests' time, so figures are empty unless marked `drawn`.
     """
     if not request.node.get_closest_marker("drawn"):
-        monkeypatch.setattr(drawing, "_saved", lambda *_, **__: b"")
+        monkeypatch.setattr(style, "_saved", lambda *_, **__: b"")
     monkeypatch.setattr(sys, "dont_write_bytecode", True)  # it misses edits within a second
     path = list(sys.path)
     project.make()
@@ -66,7 +66,7 @@ def lab(cli, ready_store, monkeypatch, request):
 
 @pytest.fixture(scope="session")
 def empty_database(tmp_path_factory):
-    from csibreath.runner.store import Store
+    from csibreath.runner.tracking.store import Store
 
     store = Store.at(str(tmp_path_factory.mktemp("store")))
     store.connect()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from csibreath.runner.store import Store
+from csibreath.runner.tracking.store import Store
 
 MINE = ("--config-dir=mine", "method=told")
 UNTRACKED = "tracking.enabled=false"

@@ -4,10 +4,10 @@ from functools import cache
 
 from hydra import compose, initialize_config_dir
 
+from csibreath.config.schema import check
+from csibreath.evaluation.inputs import gather
+from csibreath.evaluation.running import execute
 from csibreath.recording import Packets, Recording
-from csibreath.runner.config import check
-from csibreath.runner.execution import execute
-from csibreath.runner.sources import gather
 from csibreath.shipped import shipped
 from csibreath.simulation.stream import start_trial
 

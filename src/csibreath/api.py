@@ -8,15 +8,16 @@ from pathlib import Path
 from typing import Literal
 
 from csibreath.errors import CaptureWarning
+from csibreath.evaluation.analysis import analyse
 from csibreath.faults import describe
 from csibreath.hardware import Reader
 from csibreath.io.capture import Capture, InMemory
 from csibreath.io.files import blamed_on
 from csibreath.methods import catalogue
-from csibreath.pipeline.stream import Pipeline, require_length
+from csibreath.pipeline.stream import require_length
 from csibreath.pipeline.windows import WindowSettings
 from csibreath.recording import Recording
-from csibreath.result import Result, Tables
+from csibreath.result import Result
 from csibreath.settings import Count, Settings
 
 # Losses that a caller would not expect of any capture.
@@ -130,8 +131,4 @@ def estimate(
     with blamed_on(label):
         require_length(stream.duration_s, windows.seconds or chosen.window_s)
 
-    pipeline = Pipeline(stream.radio, chosen, count, windows)
-    tables = Tables(Path(label).name)
-    for reading in pipeline.run(stream.chunks(), read_ahead=True):
-        tables.add(reading)
-    return tables.result(pipeline.events, dict(stream.faults + pipeline.faults))
+    return Result(**vars(analyse(Path(label).name, stream, chosen, count, windows).tables))

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from csibreath import __version__
+from csibreath.config.passwords import scrub
 from csibreath.errors import CsibreathError
-from csibreath.runner.passwords import scrub
 
 _RUN_HELP = """\
 usage: csibreath run [SOURCE] [KEY=VALUE ...] [-m]
@@ -121,9 +121,9 @@ def _dispatch(words: list[str]) -> int:
             }
             print(_HYDRA_COMMANDS[words[0]].format(**groups), end="")
             return 0
-        from csibreath.runner import app
+        from csibreath.runner import hydra_commands
 
-        return (app.run if words[0] == "run" else app.simulate)(words[1:])
+        return (hydra_commands.run if words[0] == "run" else hydra_commands.simulate)(words[1:])
 
     parser = _parser()
     arguments = parser.parse_args(words)
@@ -151,11 +151,11 @@ def _dispatch(words: list[str]) -> int:
         changes = {key: getattr(arguments, key) for key, *_ in _PLAN_OPTIONS.values()}
         print(run_plan(arguments.output, arguments.persons, arguments.moving, changes))
     elif arguments.command == "report":
-        from csibreath.runner.campaign.comparison import report
+        from csibreath.runner.tracking.report import report
 
         report(arguments.experiment, arguments.uri, arguments.output, arguments.by)
     elif arguments.command == "ui":
-        from csibreath.runner.ui import serve
+        from csibreath.runner.tracking.ui import serve
 
         serve(arguments.uri, arguments.port)
     else:

@@ -17,7 +17,7 @@ import pandas as pd
 import csibreath
 from csibreath.breath import Event
 from csibreath.evaluation.metrics import cases_of, pool
-from csibreath.runner.digest import show
+from csibreath.reporting.summaries import show
 from tests.channels import random_walks
 from tests.data import DATA
 from tests.scenes import outcome

@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from csibreath.runner.outputs import JOB_FILES
-from csibreath.runner.provenance.imports import user_code
-from csibreath.runner.store import Store
+from csibreath.config.imports import user_code
+from csibreath.reporting.result_files import JOB_FILES
+from csibreath.runner.tracking.store import Store
 from tests.project import MINE, TOLD, capture, contents, summary, tracked, write
 
 SWEEP = ("run", "-m", "a.npz", *MINE, "truth=15", "output=out")

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from csibreath.runner import ui
-from csibreath.runner.store import Store
+from csibreath.runner.tracking import ui
+from csibreath.runner.tracking.store import Store
 from csibreath.shipped import choices
 from tests.data import ROOT, real
 from tests.processes import PATIENCE_S, finish, line_with, started

@@ -9,11 +9,11 @@ from csibreath.breath import Breath, Event, Reading
 from csibreath.evaluation.matching import match
 from csibreath.evaluation.metrics import WHY_LEFT_OUT, cases_of, pool
 from csibreath.evaluation.truths import load_truth
-from csibreath.runner.campaign.boards import boards
-from csibreath.runner.campaign.conditions import Condition, Inputs, Params
-from csibreath.runner.campaign.results import Piece, Scored, Variant
-from csibreath.runner.campaign.tables import leaderboard
-from csibreath.runner.digest import show
+from csibreath.reporting.comparison.conditions import Condition, Inputs, Params
+from csibreath.reporting.comparison.leaderboards import boards
+from csibreath.reporting.comparison.results import Piece, Scored, Variant
+from csibreath.reporting.comparison.tables import leaderboard
+from csibreath.reporting.summaries import show
 from csibreath.truth import Person
 
 TIME = (np.arange(300) + 0.5) / 10  # one window's samples

@@ -12,8 +12,8 @@ from pydantic import PrivateAttr
 from csibreath import Breath, Method
 from csibreath.cli import main
 from csibreath.live.transports import Transport
-from csibreath.runner.store import Store
-from csibreath.runner.watching import session
+from csibreath.runner.live_run import session
+from csibreath.runner.tracking.store import Store
 
 OPTIONS = ("--config-dir=mine", "method=farsighted", "truth=15", "output=out")
 UNTRACKED = (*OPTIONS, "tracking.enabled=false")

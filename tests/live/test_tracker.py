@@ -1,9 +1,9 @@
 import threading
 
 from csibreath.breath import Breath, Reading
-from csibreath.runner.store import Store
-from csibreath.runner.tracking import TrackedRun
-from csibreath.runner.watching import tracker
+from csibreath.runner.live_run import tracker
+from csibreath.runner.tracking.run import TrackedRun
+from csibreath.runner.tracking.store import Store
 from tests.processes import until
 from tests.scenes import configure
 

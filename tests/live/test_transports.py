@@ -18,7 +18,7 @@ import pandas as pd
 import pytest
 
 import csibreath
-from csibreath.runner.store import Store
+from csibreath.runner.tracking.store import Store
 from tests.data import real
 from tests.processes import finish, line_with, started, until
 

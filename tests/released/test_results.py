@@ -15,8 +15,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from csibreath.runner.folder import is_ours
-from csibreath.runner.store import Store
+from csibreath.io.output_folder import is_ours
+from csibreath.runner.tracking.store import Store
 from tests.processes import finish, started
 from tests.project import backups, contents, summary, tracked
 from tests.released.test_stored import save_capture

@@ -12,7 +12,7 @@ import yaml
 from omegaconf import OmegaConf
 
 import csibreath
-from csibreath.runner.config import check
+from csibreath.config.schema import check
 from tests.io.samples import random_csi
 
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from csibreath.runner.folder import RECORD
+from csibreath.io.output_folder import RECORD
 from tests.project import MINE, UNTRACKED, backups, capture, contents, study, summary, write
 
 ROOM = ("hardware=esp32", "hardware.packet_rate_hz=5", "scenario.duration_s=10")

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from csibreath.runner import passwords
-from csibreath.runner.tracking import TrackedRun
+from csibreath.config import passwords
+from csibreath.runner.tracking.run import TrackedRun
 from tests.project import MINE, UNTRACKED, contents, write
 
 SWEEP = ("run", "-m", "a.npz", *MINE, "truth=15", "method.offset=0,1", "output=out")
@@ -103,3 +103,14 @@ def test_a_sweep_whose_workers_could_not_track_does_not_end_well(lab, monkeypatc
     assert "MLflow lacks 2 of 2 jobs" in finished.err
     assert Path("out/1/summary.json").exists()
     assert lab(*SWEEP).code == 0
+
+
+@pytest.mark.parametrize(
+    "flags", ["--cfg job", "-c all --resolve", "--cf=job -p tracking", "--info", "-i config"]
+)
+def test_a_configuration_is_printed_without_the_password(lab, flags):
+    uri = "http://me:hunter2@127.0.0.1:1"
+    write("mine/experiment/far.yaml", f"# @package _global_\ntracking:\n  uri: {uri}\n")
+    finished = lab("run", *MINE, "experiment=far", *flags.split())
+    assert (finished.code, "uri: http://127.0.0.1:1" in finished.out) == (0, True)
+    assert "hunter2" not in finished.out + finished.err

@@ -11,7 +11,7 @@ import pytest
 from csibreath.hardware import Reader
 from csibreath.io.capture import Capture
 from csibreath.io.simulated import is_simulated
-from csibreath.runner.store import Store
+from csibreath.runner.tracking.store import Store
 from tests.data import real
 from tests.project import MINE, TOLD, summary, tracked, write
 

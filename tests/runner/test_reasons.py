@@ -6,9 +6,9 @@ import pytest
 
 import csibreath
 from csibreath.dsp.spectrogram import ChannelSpectrogram
-from csibreath.runner import execution
-from csibreath.runner.digest import reason_rows
-from csibreath.runner.sources import gather
+from csibreath.evaluation import analysis, running
+from csibreath.evaluation.inputs import gather
+from csibreath.reporting.summaries import reason_rows
 from tests.scenes import configure, record, simulation
 
 ROOM = ("method=tvs", "hardware=esp32", "hardware.packet_rate_hz=10", "scenario.duration_s=120")
@@ -53,9 +53,9 @@ def test_reasons_that_differ_in_their_numbers_count_as_one():
 
 def test_only_what_is_drawn_gets_a_spectrogram_and_its_time_does_not_count(monkeypatch):
     now_s = [0.0]
-    monkeypatch.setattr(execution, "working_clock_s", lambda: now_s[0])
+    monkeypatch.setattr(analysis, "working_clock_s", lambda: now_s[0])
     monkeypatch.setattr(ChannelSpectrogram, "feed", lambda *_: now_s.insert(0, now_s[0] + 1))
     config = configure(*ROOM, "scenario.trials=2")
-    first, second = execution.execute(config, gather(config), lambda _: None, drawn=1).recordings
+    first, second = running.execute(config, gather(config), lambda _: None, drawn=1).recordings
     assert (first.spectrogram.duration_s, second.spectrogram) == (120, None)
     assert first.computing_s == 0 < now_s[0]

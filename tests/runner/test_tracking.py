@@ -8,7 +8,7 @@ import pytest
 
 from csibreath import __version__
 from csibreath.methods.farsense import FarSense
-from csibreath.runner.store import Store
+from csibreath.runner.tracking.store import Store
 from tests.runner.test_run import SMALL
 
 RUN = ("run", "method=farsense", *SMALL)

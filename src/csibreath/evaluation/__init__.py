@@ -1,1 +1,1 @@
-"""Scoring readings against the truth. docs/metrics.md gives the definitions."""
+"""Running a method over data, and scoring it. docs/metrics.md gives the definitions."""

@@ -7,7 +7,7 @@ import scipy
 
 from csibreath.arrays import Floats
 from csibreath.breath import WAVEFORM_RATE_HZ, Breath, Reading, holds_apnea
-from csibreath.result import waveform_time
+from csibreath.tables import waveform_time
 from csibreath.truth import Person, Truth, overlap_s
 
 _COVERED = 0.9  # of a window, for the truth to speak for it

@@ -6,7 +6,7 @@ import numpy as np
 
 from csibreath.arrays import Floats
 from csibreath.breath import WAVEFORM_RATE_HZ, Reading
-from csibreath.result import waveform_time
+from csibreath.tables import waveform_time
 from csibreath.truth import Truth
 
 FURTHEST_S = 30.0

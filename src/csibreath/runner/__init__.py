@@ -1,1 +1,1 @@
-"""The commands: Hydra, MLflow, result files, figures and reports."""
+"""The commands: Hydra, sweeps and MLflow, around what `evaluation` and `reporting` do."""

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
+from csibreath.config.passwords import conceal
 from csibreath.errors import ConfigError
-from csibreath.runner.passwords import conceal
 
 GROUPS = ("hardware", "method", "scenario", "experiment")
 _OVERRIDE = re.compile(r"(\+{0,2}|~)[A-Za-z_][\w./@-]*=|~[A-Za-z_][\w./@-]*$", re.ASCII)
@@ -56,6 +56,17 @@ class Arguments(NamedTuple):
             for group in GROUPS
             for path in folder.glob(f"{group}/*.yaml")
         ]
+
+    @property
+    def only_prints(self) -> bool:
+        """Whether Hydra shows the configuration in place of running it. It takes short forms."""
+        shows = ("--cfg", "--info", "--help", "--hydra-help")
+        names = (flag.partition("=")[0] for flag in self.flags)
+        return any(
+            re.fullmatch(r"-(c(all|job|hydra)?|i.*)", name)
+            or (len(name) > 2 and any(whole.startswith(name) for whole in shows))
+            for name in names
+        )
 
     def _given(self, *names: str) -> list[str]:
         pairs = [flag.partition("=")[::2] for flag in self.flags] + list(pairwise(self.flags))

@@ -1,11 +1,12 @@
 """Calling Hydra, and turning its complaints into one line."""
 
+import io
 import logging
 import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar
@@ -21,6 +22,7 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
+from csibreath.config.passwords import scrub
 from csibreath.errors import ConfigError, CsibreathError
 from csibreath.runner.arguments import GROUPS, Arguments, escape_interpolation, quote
 from csibreath.shipped import home_of, shipped, suggest
@@ -96,7 +98,7 @@ def launch(
     os.environ["HYDRA_FULL_ERROR"] = "1"  # raise, and do not print and exit
     logging.getLogger("optuna.storages._in_memory").setLevel(logging.ERROR)
     try:
-        with _in_one_line():
+        with _in_one_line(), _scrubbed() if arguments.only_prints else nullcontext():
             hydra.main(str(shipped("conf")), "config", version_base="1.3")(
                 lambda composed: relay(composed)  # Hydra looks for a function's file
             )()
@@ -107,6 +109,20 @@ def launch(
         raise
     finally:
         sys.argv = typed
+
+
+@contextmanager
+def _scrubbed() -> Iterator[None]:
+    """Hydra prints a config as it stands in the user's file, password and all."""
+    printed, root = io.StringIO(), logging.getLogger()
+    handlers, level = list(root.handlers), root.level  # --info prints through a handler of its own
+    try:
+        with redirect_stdout(printed):
+            yield
+    finally:
+        root.handlers = handlers
+        root.setLevel(level)
+        print(scrub(printed.getvalue()), end="")
 
 
 @cache

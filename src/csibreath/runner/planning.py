@@ -13,7 +13,7 @@ from csibreath.errors import ConfigError
 from csibreath.io.files import write
 from csibreath.placement.planner import Bedroom, Plan, cosines, paper_bedroom, plan
 from csibreath.placement.scenario import as_scenario
-from csibreath.runner.drawing import colour, png
+from csibreath.reporting.style import colour, png
 
 _PROFILE_ANTENNAS = 3
 

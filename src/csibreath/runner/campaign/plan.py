@@ -7,13 +7,13 @@ from pathlib import Path
 from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig
 
+from csibreath.config.passwords import conceal
+from csibreath.config.schema import Campaign, Config, Tracking, check, plain
 from csibreath.errors import ConfigError, CsibreathError
-from csibreath.runner import terminal
+from csibreath.reporting import terminal
 from csibreath.runner.arguments import key_of, protect
 from csibreath.runner.campaign import preflight
 from csibreath.runner.composing import Composer
-from csibreath.runner.config import Campaign, Config, Tracking, check, plain
-from csibreath.runner.passwords import conceal
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from hydra.core.override_parser.types import IntervalSweep, Override
 
+from csibreath.config.dependencies import fingerprint
+from csibreath.config.schema import Config, Recorded, check
 from csibreath.errors import ConfigError, CsibreathError, IncompatibleError
+from csibreath.evaluation.inputs import Work, gather, list_entries
 from csibreath.io.files import blamed_on, blocks, open_content
 from csibreath.runner.composing import Composer
-from csibreath.runner.config import Config, Recorded, check
-from csibreath.runner.provenance.dependencies import fingerprint
-from csibreath.runner.sources import Work, gather, list_entries
 from csibreath.simulation.scene import Scene
 
 _BLOCK_BYTES = 1 << 20

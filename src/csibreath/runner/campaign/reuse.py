@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from csibreath.evaluation.sample import Sample
-from csibreath.runner.campaign.ledger import Parent
-from csibreath.runner.folder import recorded
-from csibreath.runner.outputs import JOB_FILES
-from csibreath.runner.store import Store
-from csibreath.runner.tracking import Point
+from csibreath.io.output_folder import recorded
+from csibreath.reporting.result_files import JOB_FILES
+from csibreath.runner.tracking.parent_run import Parent
+from csibreath.runner.tracking.run import Point
+from csibreath.runner.tracking.store import Store
 
 if TYPE_CHECKING:
     from mlflow.entities import Run

@@ -13,27 +13,27 @@ import pandas as pd
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
+from csibreath.config.passwords import without_login
 from csibreath.errors import CsibreathError
-from csibreath.runner import terminal
+from csibreath.io.output_folder import RECORD, Output, make_folder
+from csibreath.reporting import terminal
+from csibreath.reporting.comparison import page
+from csibreath.reporting.result_files import RESULT_FILES
+from csibreath.reporting.summaries import show
 from csibreath.runner.arguments import Arguments, key_of
-from csibreath.runner.campaign import comparison
-from csibreath.runner.campaign.jobs import Job, Record, shorten
-from csibreath.runner.campaign.ledger import Parent
 from csibreath.runner.campaign.plan import Plan
-from csibreath.runner.campaign.results import load_results
+from csibreath.runner.campaign.sweep_job import Job, Record, shorten
 from csibreath.runner.composing import allow_imports
-from csibreath.runner.digest import show
-from csibreath.runner.folder import RECORD, Output, make_folder
-from csibreath.runner.outputs import RESULT_FILES
-from csibreath.runner.passwords import without_login
 from csibreath.runner.provenance.identity import sweep_key
-from csibreath.runner.store import Store
-from csibreath.runner.tracking import best_effort, where_to_look
+from csibreath.runner.tracking.loading import load_results
+from csibreath.runner.tracking.parent_run import Parent
+from csibreath.runner.tracking.run import best_effort, where_to_look
+from csibreath.runner.tracking.store import Store
 
 _POLL_S = 0.2
 _HEADLINE = ("detection_rate", "mae_bpm", "coverage", "correlation", "false_reading_rate")
 _HYDRA_FILES = ("multirun.yaml", "optimization_results.yaml")
-_OWN_FILES = ("jobs.csv", *comparison.FILES, *(f"[0-9]*/{name}" for name in RESULT_FILES))
+_OWN_FILES = ("jobs.csv", *page.FILES, *(f"[0-9]*/{name}" for name in RESULT_FILES))
 
 
 @dataclass(frozen=True)
@@ -215,7 +215,7 @@ class Sweep:
             parent.keep_only({record.run_id for record in records if record.run_id})
             if (results := load_results(parent.store, parent.children())).scored:
                 title, columns = self.plan.tracking.experiment, self.plan.campaign.columns
-                terminal.say(f"Comparison: {comparison.write_all(output, title, results, columns)}")
+                terminal.say(f"Comparison: {page.write_all(output, title, results, columns)}")
             for path in output.files:
                 if path.name != RECORD:
                     client.log_artifact(parent.id, str(path), output.folder_of(path))

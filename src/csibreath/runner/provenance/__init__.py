@@ -1,1 +1,1 @@
-"""Where a result came from: what it depends on, its identity, and its saved configuration."""
+"""Where a result came from: its identity, its git commit and its saved configuration."""

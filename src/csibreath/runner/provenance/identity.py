@@ -7,10 +7,10 @@ from importlib.metadata import version
 from pathlib import Path
 
 import csibreath
+from csibreath.config.dependencies import fingerprint, map_texts
+from csibreath.config.schema import Config
+from csibreath.evaluation.inputs import Work
 from csibreath.runner.arguments import Arguments, key_of
-from csibreath.runner.config import Config
-from csibreath.runner.provenance.dependencies import fingerprint, map_texts
-from csibreath.runner.sources import Work
 
 # Where the work is run, and how it is presented, does not change it.
 _INCIDENTAL = (

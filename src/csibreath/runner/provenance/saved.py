@@ -12,14 +12,14 @@ from omegaconf.errors import OmegaConfBaseException
 from pydantic import BaseModel, ValidationError
 from yaml import YAMLError
 
+from csibreath.config.dependencies import map_texts
+from csibreath.config.passwords import conceal
+from csibreath.config.schema import ORIGIN, Config
 from csibreath.errors import InputError
+from csibreath.evaluation.inputs import Work, list_captures
 from csibreath.io.files import sha256
+from csibreath.io.output_folder import RECORD
 from csibreath.runner.arguments import escape_interpolation
-from csibreath.runner.config import ORIGIN, Config
-from csibreath.runner.folder import RECORD
-from csibreath.runner.passwords import conceal
-from csibreath.runner.provenance.dependencies import map_texts
-from csibreath.runner.sources import Work, list_captures
 from csibreath.shipped import shipped
 
 FORMAT_VERSION = 1

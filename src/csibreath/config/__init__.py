@@ -1,0 +1,1 @@
+"""The configuration: composing it from conf/, and checking it."""

@@ -1,0 +1,89 @@
+"""The one way in which a method is run over a recording. No truth is known here."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from csibreath.breath import Event, Reading
+from csibreath.dsp.spectrogram import ChannelSpectrogram, Spectrogram
+from csibreath.jit import working_clock_s
+from csibreath.methods.base import Method
+from csibreath.pipeline.stream import Pipeline
+from csibreath.pipeline.windows import WindowSettings
+from csibreath.recording import Packets, Stream
+from csibreath.tables import TableBuilder, Tables
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """``counted`` says that the method was not told the number of people."""
+
+    name: str
+    tables: Tables
+    readings: list[Reading]
+    events: list[Event]
+    counted: bool
+    packets: int
+    duration_s: float
+    computing_s: float
+    spectrogram: Spectrogram | None
+
+
+def analyse(
+    name: str,
+    stream: Stream,
+    method: Method,
+    persons: int | None,
+    window: WindowSettings,
+    *,
+    simulated: bool = False,
+    draw: bool = False,
+    advance: Callable[[float], None] = lambda _: None,
+) -> Analysis:
+    """``advance`` is told the seconds of CSI done since it was last called.
+
+    Only with ``draw`` is there a spectrogram.
+    """
+    pipeline = Pipeline(stream.radio, method, persons, window)
+    readings: list[Reading] = []
+    packets, simulating_s, drawing_s = 0, 0.0, 0.0
+    spectrogram = ChannelSpectrogram(stream.duration_s) if draw else None
+
+    def chunks() -> Iterator[Packets]:
+        """Reading a file counts as computing. Making up a room does not."""
+        nonlocal packets, simulating_s
+        asked = working_clock_s()
+        for chunk in stream.chunks():
+            simulating_s += simulated * (working_clock_s() - asked)
+            packets += len(chunk.time)
+            yield chunk
+            asked = working_clock_s()
+
+    def tap(chunk: Packets) -> None:
+        """Nor does the figure."""
+        nonlocal drawing_s
+        if spectrogram is not None:
+            asked = working_clock_s()
+            spectrogram.feed(chunk)
+            drawing_s += working_clock_s() - asked
+
+    started, done_s = working_clock_s(), 0.0
+    for reading in pipeline.run(chunks(), read_ahead=not simulated, tap=tap):
+        readings.append(reading)
+        advance(reading.end_s - done_s)
+        done_s = reading.end_s
+    computing_s = working_clock_s() - started - simulating_s - drawing_s
+    advance(stream.duration_s - done_s)
+    tables = TableBuilder(name)
+    for reading in readings:
+        tables.add(reading)
+    return Analysis(
+        name,
+        tables.result(pipeline.events, dict(stream.faults + pipeline.faults)),
+        readings,
+        pipeline.events,
+        persons is None,
+        packets,
+        stream.duration_s,
+        computing_s,
+        spectrogram.finish() if spectrogram else None,
+    )

@@ -1,0 +1,89 @@
+"""The one way in which a recording's readings are scored."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import pandas as pd
+
+from csibreath.breath import Reading
+from csibreath.dsp.spectrogram import Spectrogram
+from csibreath.evaluation.analysis import Analysis
+from csibreath.evaluation.matching import Matched, match
+from csibreath.evaluation.metrics import Cases, cases_of
+from csibreath.evaluation.offset import estimate_offset
+from csibreath.tables import Tables
+from csibreath.truth import Truth
+
+EXCERPT_S = 180.0
+"""How much of each recording's waveforms a figure shows."""
+
+_SCORE_COLUMNS = {
+    "recording": "str",
+    "start": "float64",
+    "end": "float64",
+    "true_person": "Int64",
+    "true_bpm": "float64",
+    "person": "Int64",
+    "bpm": "float64",
+    "correlation": "float64",
+}
+
+
+@dataclass(frozen=True)
+class ScoredRecording:
+    """``cases`` is None without a truth, and ``excerpt`` is the first readings.
+
+    ``truth`` is shifted by ``offset_s``, which is None if it was to be estimated and could not be.
+    """
+
+    name: str
+    result: Tables
+    truth: Truth | None
+    offset_s: float | None
+    matched: list[Matched]
+    cases: Cases | None
+    excerpt: list[Reading]
+    spectrogram: Spectrogram | None
+
+    @property
+    def case_counts(self) -> dict[str, int]:
+        return {name: len(cases) for name, cases in (self.cases or {}).items()}
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        """A row for each true person in each window, with the estimate assigned to them."""
+        rows = [
+            (
+                self.name,
+                w.start_s,
+                w.end_s,
+                p.person,
+                p.true_bpm,
+                p.label,
+                p.bpm,
+                p.correlation,
+            )
+            for w in self.matched
+            for p in w.pairs
+        ]
+        return pd.DataFrame(rows, columns=list(_SCORE_COLUMNS)).astype(_SCORE_COLUMNS)
+
+
+def score(
+    analysis: Analysis, truth: Truth | None, truth_offset_s: float | Literal["auto"] = 0
+) -> ScoredRecording:
+    readings = analysis.readings
+    excerpt: list[Reading] = []
+    for reading in readings:
+        if reading.start_s < EXCERPT_S and (not excerpt or reading.start_s >= excerpt[-1].end_s):
+            excerpt.append(reading)
+    matched, cases, offset_s = [], None, None
+    if truth is not None:
+        offset_s = estimate_offset(readings, truth) if truth_offset_s == "auto" else truth_offset_s
+        if offset_s:
+            truth = tuple(person.shifted(offset_s) for person in truth)
+        matched = [window for reading in readings if (window := match(reading, truth)) is not None]
+        cases = cases_of(matched, analysis.events, truth, analysis.counted)
+    name, tables, spectrogram = analysis.name, analysis.tables, analysis.spectrogram
+    return ScoredRecording(name, tables, truth, offset_s, matched, cases, excerpt, spectrogram)

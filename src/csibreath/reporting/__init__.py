@@ -1,0 +1,1 @@
+"""What is shown and written: figures, result files, pages and the terminal."""

@@ -1,0 +1,1 @@
+"""Scored runs side by side: leaderboards, their tables and their charts."""

@@ -1,0 +1,178 @@
+"""A leaderboard for each condition: estimates, paired tests, and results by a column."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from csibreath.arrays import Floats
+from csibreath.evaluation import statistics
+from csibreath.evaluation.metrics import MEDIAN_ERROR, UNBOUNDED, WHY_LEFT_OUT
+from csibreath.evaluation.sample import natural
+from csibreath.evaluation.statistics import Estimate
+from csibreath.reporting.comparison.conditions import Condition, Pairs, label, telling_apart
+from csibreath.reporting.comparison.results import Piece, Scored
+
+RANKED_BY, AGAINST_BEST = "detection_rate", "detection_rate_less_best"
+
+
+class Row(NamedTuple):
+    """``pieces`` are all of the method's, or those of one ``group``."""
+
+    scored: Scored
+    pieces: list[Piece]
+    estimates: dict[str, Estimate]
+    group: str = ""
+
+    @property
+    def answered(self) -> tuple[Floats, Floats]:
+        """The true and the estimated rates of the person-windows that have both."""
+        true_bpm = np.concatenate([piece.true_bpm for piece in self.pieces])
+        bpm = np.concatenate([piece.bpm for piece in self.pieces])
+        return true_bpm[~np.isnan(bpm)], bpm[~np.isnan(bpm)]
+
+
+@dataclass
+class Board:
+    """The best method comes first. ``settings`` set it apart from the place's other boards."""
+
+    condition: Condition
+    settings: Pairs
+    rows: list[Row]
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return label(self.condition.params.place, self.settings)
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} ({self.condition.data})"
+
+    @property
+    def recording(self) -> str:
+        return "room" if self.condition.params.is_room else "recording"
+
+    @property
+    def unit(self) -> str:
+        """What counts as independent."""
+        named = {bool(piece.labels["subject"]) for piece in self.rows[0].pieces if piece.cases}
+        if named == {True}:
+            return "subject"
+        return f"subject or {self.recording}" if True in named else self.recording
+
+    @property
+    def caption(self) -> str:
+        scored, setup = self.rows[0].scored, self.condition.params.setup
+        every = f" every {setup['window.hop']} s" if "window.hop" in setup else ""
+        skipped = f" ({', '.join(scored.skipped[:3])}{', ...' * (len(scored.skipped) > 3)})"
+        return (
+            f"{scored.sample.describe(self.recording)}{skipped * bool(scored.skipped)}. "
+            f"Windows of {setup['window.seconds']} s{every}."
+        )
+
+    def by(self, column: str) -> list[Row]:
+        """A row for each value of the column and each method. Empty if no recording has one."""
+        rows = []
+        for row in self.rows:
+            groups = defaultdict(list)
+            for piece in row.pieces:
+                if piece.cases:
+                    groups[piece.labels.get(column.lower(), "")].append(piece)
+            rows += [Row(row.scored, own, _estimates(own), name) for name, own in groups.items()]
+        is_known = any(row.group for row in rows)
+        return sorted(rows, key=lambda row: natural(row.group)) if is_known else []
+
+
+def boards(results: list[Scored]) -> list[Board]:
+    """Real data first. Nothing is pooled across conditions."""
+    groups = defaultdict(list)
+    for scored in results:
+        groups[scored.condition.key].append(scored)
+    conditions = [same[-1].condition for same in groups.values()]
+    found = [
+        Board(condition, settings, _ranked(same))
+        for condition, settings, same in zip(
+            conditions, telling_apart(conditions), groups.values(), strict=True
+        )
+    ]
+    order = ("recorded", "mixed", "simulated")
+    found.sort(key=lambda board: (order.index(board.condition.data), natural(board.name)))
+    for board in found:
+        board.notes += _who_counted(board.rows)
+        if other := next((other for other in found if _invites_comparison(board, other)), None):
+            differences = "; ".join(board.condition.differences(other.condition))
+            board.notes.append(f"Not comparable with the table for {other.name}: {differences}.")
+    return found
+
+
+def _who_counted(rows: list[Row]) -> list[str]:
+    """With ``persons`` unset, some methods are told the number of people and some are not."""
+    counted = [str(row.scored.variant) for row in rows if "count_accuracy" in row.estimates]
+    if len(counted) in (0, len(rows)):
+        return []
+    return [f"Had to count the people: {'; '.join(counted)}. The others were told their number."]
+
+
+def _invites_comparison(board: Board, other: Board) -> bool:
+    """Whether a reader would look for these rows in one table."""
+    own, theirs = ({row.scored.variant for row in one.rows} for one in (board, other))
+    first, second = board.condition.params, other.condition.params
+    if board is other or (first.place != second.place and first.is_room | second.is_room):
+        return False
+    return own.isdisjoint(theirs) or (
+        first.place == second.place and first.setup_key == second.setup_key
+    )
+
+
+def _ranked(results: list[Scored]) -> list[Row]:
+    rows = [
+        Row(s, s.pieces, _estimates(s.pieces)) for s in sorted(results, key=lambda s: s.variant)
+    ]
+    rows.sort(key=lambda row: -row.estimates[RANKED_BY].value if RANKED_BY in row.estimates else 0)
+    tallies = [_tallies(row.pieces, RANKED_BY) for row in rows]
+    # The best is chosen by the results, so any pair could have been shown, and all are counted.
+    differences = {
+        (better, worse): statistics.difference(
+            *(np.array([tallies[at][unit] for unit in shared]) for at in (worse, better))
+        )
+        for better, worse in itertools.combinations(range(len(rows)), 2)
+        if (shared := [unit for unit in tallies[better] if unit in tallies[worse]])
+    }
+    tested = {pair: found.p for pair, found in differences.items() if found.p is not None}
+    corrected = dict(zip(tested, statistics.holm(list(tested.values())), strict=True))
+    for (better, worse), found in differences.items():
+        if better == 0:
+            rows[worse].estimates[AGAINST_BEST] = found._replace(p=corrected.get((better, worse)))
+    return rows
+
+
+def _tallies(pieces: Sequence[Piece], metric: str) -> dict[str, Floats]:
+    tallies: dict[str, Floats] = defaultdict(lambda: np.zeros(2))
+    for piece in pieces:
+        if count := piece.cases.get(metric):
+            tallies[piece.unit] += (count * piece.metrics[metric], count)
+    return dict(tallies)
+
+
+def _estimates(pieces: Sequence[Piece]) -> dict[str, Estimate]:
+    estimates = {}
+    for metric in WHY_LEFT_OUT:
+        if metric == MEDIAN_ERROR and (errors := _errors(pieces)):
+            estimates[metric] = statistics.median(errors)
+        elif tallies := _tallies(pieces, metric):
+            estimate = statistics.mean_error if metric in UNBOUNDED else statistics.share
+            estimates[metric] = estimate(np.array(list(tallies.values())))
+    return estimates
+
+
+def _errors(pieces: Sequence[Piece]) -> list[Floats]:
+    """Of the answered person-windows, by unit."""
+    units = defaultdict(list)
+    for piece in pieces:
+        if len(errors := np.abs(piece.bpm - piece.true_bpm)[~np.isnan(piece.bpm)]):
+            units[piece.unit].append(errors)
+    return [np.concatenate(units[unit]) for unit in sorted(units)]

@@ -1,0 +1,89 @@
+"""A comparison's page, and the files beside it."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from csibreath.evaluation.statistics import FEWEST_FOR_A_MEAN_ERROR, FEWEST_UNITS
+from csibreath.io.output_folder import Output
+from csibreath.reporting import terminal
+from csibreath.reporting.comparison import charts, tables
+from csibreath.reporting.comparison.leaderboards import Board, boards
+from csibreath.reporting.comparison.results import Results
+from csibreath.reporting.run_page import render
+from csibreath.reporting.style import vector_files
+
+FILES = ("comparison.*", "breakdown.csv", "figures/comparison_*")
+"""Patterns for all that a comparison writes."""
+
+_METHOD = (
+    "A breathing person-window without a rate is not within 0.5 bpm; the errors are those of the "
+    "person-windows that got one. Brackets hold 95% intervals over the n independent units, where "
+    f"there are enough: {FEWEST_UNITS} for a share, about 6 for the median error and "
+    f"{FEWEST_FOR_A_MEAN_ERROR} for a mean error. A cell that rests on fewer units than its row "
+    "gives its own n. The difference from the best method is paired by unit, and its t test is "
+    "corrected for all pairs of methods in the table."
+)
+
+
+def write_all(
+    output: Output, title: str, results: Results, columns: Sequence[str], show: bool = False
+) -> Path:
+    """Returns the page. It and ``breakdown.csv`` have results by subject without being asked."""
+    found, figures = boards(results.scored), _Figures()
+    papers = dict.fromkeys(line for scored in results.scored for line in scored.paper)
+    notes = [
+        _METHOD,
+        *results.notes,
+        *(f"Published, on people in other rooms: {p}" for p in papers),
+    ]
+    variants = sorted({str(scored.variant) for scored in results.scored})
+    curves = {name: figures.add(name, chart) for name, chart in charts.curves(found).items()}
+    printed, sections, grouped = [], [], []
+    for board in found:
+        by = {
+            name: rows for name in dict.fromkeys([*columns, "subject"]) if (rows := board.by(name))
+        }
+        breakdowns = {name: tables.breakdown(board, name, rows) for name, rows in by.items()}
+        grouped += [
+            (board, row, {"by": name, "group": row.group}) for name in by for row in by[name]
+        ]
+        main = tables.leaderboard(board)
+        printed += [*main, *(breakdowns[name] for name in columns if name in by)]
+        sections.append((main, figures.of_board(board, variants), breakdowns))
+    for table in printed if show else ():
+        terminal.say("\n".join([table.title, *table.notes]))
+        terminal.print_grid(table.grid)
+
+    page = render(
+        "comparison.html", title=title, notes=notes, curves=curves, boards=sections, asked=columns
+    )
+    texts = {
+        "comparison.md": tables.as_markdown(title, notes, printed),
+        "comparison.csv": tables.as_csv((board, row, {}) for board in found for row in board.rows),
+        "comparison.tex": tables.as_latex(notes, printed),
+    } | ({"breakdown.csv": tables.as_csv(grouped)} if grouped else {})
+    contents = {name: text.encode(errors="replace") for name, text in texts.items()}
+    return output.write({"comparison.html": page} | contents | figures.files)[0]
+
+
+class _Figures:
+    """Each one as SVG, which the page shows, and as PDF."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, bytes] = {}
+
+    def add(self, title: str, figure: Figure) -> bytes:
+        words = "_".join(re.findall(r"[A-Za-z0-9]+", title))[:80]
+        name = f"figures/comparison_{len(self.files) // 2 + 1:02}_{words}"
+        self.files |= vector_files(name, figure)
+        return self.files[f"{name}.svg"]
+
+    def of_board(self, board: Board, variants: list[str]) -> dict[str, bytes]:
+        drawn = {
+            "errors": charts.error_distribution(board, variants),
+            "Bland-Altman": charts.agreement(board, variants),
+        }
+        return {kind: self.add(f"{kind} {board.name}", one) for kind, one in drawn.items() if one}

@@ -1,0 +1,58 @@
+"""Scored runs, in the form in which they are compared."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from csibreath.arrays import Floats
+from csibreath.evaluation.sample import Sample
+from csibreath.reporting.comparison.conditions import Condition, Pairs, label
+
+
+class Variant(NamedTuple):
+    """``settings`` are the method's parameters that were varied."""
+
+    method: str
+    settings: Pairs
+
+    def __str__(self) -> str:
+        return label(self.method, self.settings)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One recording's results. Recordings with the same ``unit`` are not independent.
+
+    ``true_bpm`` and ``bpm`` have a value for each breathing person-window; NaN is no answer.
+    """
+
+    unit: str
+    labels: dict[str, str]
+    cases: dict[str, int]
+    metrics: dict[str, float]
+    true_bpm: Floats
+    bpm: Floats
+
+
+@dataclass(frozen=True)
+class Scored:
+    condition: Condition
+    variant: Variant
+    paper: list[str]
+    pieces: list[Piece]
+    skipped: list[str]
+
+    @property
+    def sample(self) -> Sample:
+        return sample_of(self.pieces, len(self.skipped))
+
+
+@dataclass
+class Results:
+    """``notes`` say which runs were left out, and why."""
+
+    scored: list[Scored] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def sample_of(pieces: list[Piece], skipped: int = 0) -> Sample:
+    return Sample.of(((piece.labels["subject"], piece.cases) for piece in pieces), skipped)

@@ -1,0 +1,129 @@
+"""Leaderboards as rows of text, and as CSV, Markdown and LaTeX."""
+
+import re
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from csibreath.evaluation.sample import counted
+from csibreath.evaluation.statistics import Estimate
+from csibreath.reporting.comparison.leaderboards import AGAINST_BEST, RANKED_BY, Board, Row
+from csibreath.reporting.comparison.results import sample_of
+from csibreath.reporting.summaries import HEADINGS, Grid
+
+_P = "p"
+_HEADINGS = HEADINGS | {AGAINST_BEST: "difference from the best (points)", _P: "p, Holm-corrected"}
+_RATES = (RANKED_BY, "mae_bpm", "median_error_bpm", "coverage", "false_reading_rate")
+_FIRST = (RANKED_BY, AGAINST_BEST, _P, *_RATES[1:])
+_SECOND = tuple(name for name in HEADINGS if name not in _FIRST)
+_DIGITS = {"mae_bpm": 2, "median_error_bpm": 2, "correlation": 2, "apnea_index_error": 1}
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_LATEX |= {"<": "$<$", ">": "$>$"}
+_HEADING_LETTERS = 14
+
+
+class Table(NamedTuple):
+    title: str
+    notes: list[str]
+    grid: Grid
+
+
+def leaderboard(board: Board) -> list[Table]:
+    """The rates, and then the other metrics, since one table would fit no page."""
+    first, second = (_grid(board, board.rows, names) for names in (_FIRST, _SECOND))
+    first, *rest = [grid for grid in (first, second) if len(grid.header) > 2]
+    more = [Table(f"{board.title}, continued", [board.caption], grid) for grid in rest]
+    return [Table(board.title, [board.caption, *board.notes], first), *more]
+
+
+def breakdown(board: Board, column: str, rows: list[Row]) -> Table:
+    header, cells = _grid(board, rows, _RATES)
+    lines = []
+    for row, line in zip(rows, cells, strict=True):
+        sample = sample_of(row.pieces)
+        windows = f"{sample.person_windows + sample.empty_windows:,}"
+        lines.append([row.group or "(not given)", *line[:2], windows, *line[2:]])
+    grid = Grid([column, *header[:2], "person-windows", *header[2:]], lines)
+    return Table(f"{board.title}, by {column}", [board.caption], grid)
+
+
+def _grid(board: Board, rows: list[Row], names: Iterable[str]) -> Grid:
+    shown = [name for name in names if any(_cell(name, row, 0) for row in rows)]
+    lines = []
+    for row in rows:
+        units = len({piece.unit for piece in row.pieces if piece.cases})
+        n = counted(units, board.unit)
+        lines.append([str(row.scored.variant), n, *(_cell(name, row, units) for name in shown)])
+    return Grid(["method", "n", *(_HEADINGS[name] for name in shown)], lines)
+
+
+def _cell(name: str, row: Row, units: int) -> str:
+    """A value that rests on fewer units than its row says so."""
+    estimate = row.estimates.get(AGAINST_BEST if name == _P else name)
+    if estimate is None:
+        return ""
+    if name == _P:
+        return "" if estimate.p is None else "<0.001" if estimate.p < 0.001 else f"{estimate.p:.3f}"
+    scale, digits = (1, _DIGITS[name]) if name in _DIGITS else (100, 0)
+    value, *interval = (
+        f"{round(scale * number, digits) + 0.0:.{digits}f}"
+        for number in (estimate.value, *(estimate.interval or ()))
+    )
+    fewer = f" n={estimate.units}" * (estimate.units < units)
+    return (f"{value} [{', '.join(interval)}]" if interval else value) + fewer
+
+
+def as_csv(rows: Iterable[tuple[Board, Row, dict[str, str]]]) -> str:
+    """A line for each estimate. Each row comes with any further columns that it is known by."""
+    lines = [
+        {"data": board.condition.data, "condition": board.name, "method": str(row.scored.variant)}
+        | keys
+        | {"metric": name, **_numbers(estimate, board.unit)}
+        | {"skipped_files": len(row.scored.skipped)}
+        for board, row, keys in rows
+        for name, estimate in row.estimates.items()
+    ]
+    return pd.DataFrame(lines).to_csv(index=False, lineterminator="\n")
+
+
+def _numbers(estimate: Estimate, unit: str) -> dict[str, object]:
+    low, high = (round(end, 4) for end in estimate.interval) if estimate.interval else (None, None)
+    sizes = {"n": estimate.units, "unit": unit, "cases": estimate.cases}
+    p = None if estimate.p is None else float(f"{estimate.p:.4g}")
+    return {"value": round(estimate.value, 4), "low": low, "high": high, **sizes, "p_holm": p}
+
+
+def as_markdown(title: str, notes: list[str], tables: Sequence[Table]) -> str:
+    parts = [f"# {title}", *notes]
+    for table in tables:
+        header, rows = table.grid
+        lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
+        cells = ([cell.replace("|", r"\|") for cell in line] for line in lines)
+        text = "\n".join(f"| {' | '.join(line)} |" for line in cells)
+        parts += [f"## {table.title}", *table.notes, text]
+    return "\n\n".join(parts) + "\n"
+
+
+def as_latex(notes: list[str], tables: Sequence[Table]) -> str:
+    parts = ["\n".join(f"% {note}" for note in ["Needs the booktabs package.", *notes])]
+    for table in tables:
+        header, rows = table.grid
+        head = " & ".join(map(_stacked, header)) + r" \\"
+        body = (" & ".join(map(_escape, row)) + r" \\" for row in rows)
+        caption = _escape(" ".join([f"{table.title}.", *table.notes]))
+        lines = [r"\begin{table}\centering\footnotesize", rf"\caption{{{caption}}}"]
+        lines += [rf"\begin{{tabular}}{{l{'r' * (len(header) - 1)}}}", r"\toprule", head]
+        lines += [r"\midrule", *body, r"\bottomrule", r"\end{tabular}", r"\end{table}"]
+        parts.append("\n".join(lines))
+    return "\n\n".join(parts) + "\n"
+
+
+def _stacked(heading: str) -> str:
+    lines = [_escape(line) for line in textwrap.wrap(heading, _HEADING_LETTERS)]
+    return lines[0] if len(lines) == 1 else r"\shortstack[r]{" + r"\\".join(lines) + "}"
+
+
+def _escape(text: str) -> str:
+    return re.sub(r"[\\~^&%$#_{}<>]", lambda found: _LATEX.get(found[0], f"\\{found[0]}"), text)

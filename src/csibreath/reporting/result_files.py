@@ -1,0 +1,77 @@
+"""The result files. docs/output.md describes them."""
+
+import json
+import platform
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from csibreath import __version__
+from csibreath.evaluation.metrics import pool
+from csibreath.evaluation.running import Analysed, Outcome
+from csibreath.io.output_folder import Output
+
+FORMAT_VERSION = 1
+"""Of ``summary.json`` and the files beside it, and of what is logged to MLflow."""
+
+_TABLES = ("windows", "waveforms", "events", "reasons", "scores")
+_TEXTS = (*(f"{name}.csv" for name in _TABLES), "config.yaml", "summary.json", "report.html")
+JOB_FILES = (*_TEXTS, "figures/recording_01.png")
+"""What a job of a sweep writes."""
+RESULT_FILES = (*_TEXTS, "figures/recording_[0-9][0-9].???", "figures/accuracy.???")
+"""Patterns for all that a run writes."""
+
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-learn", "hydra-core", "mlflow")
+
+
+def write_results(output: Output, outcome: Outcome, config_yaml: bytes) -> None:
+    """``summary.json`` comes last, so its presence shows that the rest is there."""
+    contents = {
+        f"{name}.csv": to_csv(outcome.table(name)).encode(errors="replace") for name in _TABLES
+    }
+    contents["config.yaml"] = config_yaml
+    text = json.dumps(summary(outcome), indent=2, allow_nan=False)
+    output.write(contents | {"summary.json": f"{text}\n".encode()})
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    names = table["recording"]
+    safe = names.map({name: name_in_csv(name) for name in names.unique()})
+    return table.assign(recording=safe).round(4).to_csv(index=False, lineterminator="\n")
+
+
+def name_in_csv(name: str) -> str:
+    """A name that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return "'" * name.startswith(tuple("=+-@\t\r")) + name.encode(errors="replace").decode()
+
+
+def summary(outcome: Outcome) -> dict[str, Any]:
+    versions = {"csibreath": __version__, "python": platform.python_version()}
+    return {
+        "format_version": FORMAT_VERSION,
+        "data": outcome.work.data,
+        "n": outcome.sample._asdict(),
+        "metrics": outcome.metrics.values,
+        "metrics_left_out": outcome.metrics.left_out,
+        "recordings": [_describe(recording) for recording in outcome.recordings],
+        "skipped": outcome.work.skipped,
+        "input_sha256": outcome.work.digests,
+        "method_sha256": outcome.config.dependencies.digests,
+        "seed": outcome.config.options.seed,
+        "versions": versions | {name: version(name) for name in _LIBRARIES},
+    }
+
+
+def _describe(recording: Analysed) -> dict[str, Any]:
+    item = recording.item
+    return {
+        "name": item.name,
+        "subject": item.subject,
+        **item.about,
+        "packets": recording.packets,
+        "duration_s": item.duration_s,
+        "faults": recording.result.faults,
+        "metrics": pool([recording.cases]).values,
+        "cases": recording.case_counts,
+    }

@@ -1,0 +1,230 @@
+"""An outcome in the words and rows that the terminal and the report share."""
+
+import re
+from collections import Counter, defaultdict
+from typing import NamedTuple, get_args
+
+import pandas as pd
+
+from csibreath.breath import EventKind
+from csibreath.evaluation.metrics import CASE_UNITS, Metrics, cases_behind, pool
+from csibreath.evaluation.running import Analysed, Outcome
+from csibreath.evaluation.sample import counted, labels_of, natural
+from csibreath.faults import describe
+
+_NOT_SHARES = {
+    "mae_bpm": "{:.2f}",
+    "median_error_bpm": "{:.2f}",
+    "correlation": "{:.3f}",
+    "apnea_index_error": "{:.1f}/h",
+    "realtime_factor": "{:,.0f}×",
+}
+HEADINGS = {
+    "detection_rate": "within 0.5 bpm (%)",
+    "mae_bpm": "mean absolute error (bpm)",
+    "median_error_bpm": "median absolute error (bpm)",
+    "coverage": "windows with a rate (%)",
+    "false_reading_rate": "empty windows given a rate (%)",
+    "within_1_bpm": "within 1 bpm (%)",
+    "correlation": "waveform correlation",
+    "segment_matching_accuracy": "people who kept their label (%)",
+    "count_accuracy": "people counted right (%)",
+    "apnea_missed_rate": "apneas missed (%)",
+    "apnea_false_alarm_rate": "apnea-free windows with an alarm (%)",
+    "apnea_precision": "alarms that were apneas (%)",
+    "apnea_index_error": "apnea index error (per hour)",
+}
+_BY_GROUP = ("detection_rate", "mae_bpm", "median_error_bpm", "coverage", "false_reading_rate")
+_NUMBER = re.compile(r"(\d+(?:\.\d+)?)")
+_MOST_REASONS = 12
+REASON = "why there is no rate"
+"""The heading of the one column that holds sentences."""
+
+
+class Grid(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+
+
+def show(name: str, value: float | None) -> str:
+    return "" if value is None else _NOT_SHARES.get(name, "{:.1%}").format(value)
+
+
+def metric_rows(outcome: Outcome) -> Grid:
+    """Each metric with the number of cases that it rests on."""
+    rows = []
+    for name, value in outcome.metrics.values.items():
+        cases = sum(r.case_counts.get(cases_behind(name), 0) for r in outcome.recordings)
+        rows.append([name, show(name, value), counted(cases, CASE_UNITS[name]) if cases else ""])
+    return Grid(["metric", "value", "n"], rows)
+
+
+def group_rows(outcome: Outcome) -> list[Grid]:
+    """Results by each column of ``campaign.by``, and by subject where there are several."""
+    scored = [recording for recording in outcome.recordings if recording.cases]
+    columns = [
+        *outcome.config.options.campaign.columns,
+        *["subject"] * (outcome.sample.subjects > 1),
+    ]
+    shown = [name for name in _BY_GROUP if name in outcome.metrics.values]
+    grids = []
+    for column in dict.fromkeys(columns) if scored else ():
+        groups = defaultdict(list)
+        for r in scored:
+            labels = labels_of(r.item.subject, r.item.about.get("notes", {}), r.scores)
+            groups[labels.get(column.lower()) or "(not given)"].append(r)
+        rows = []
+        for group, own in sorted(groups.items(), key=lambda pair: natural(pair[0])):
+            values = pool(r.cases for r in own).values
+            cases = sum(r.case_counts.get(name, 0) for r in own for name in _BY_GROUP[-2:])
+            cells = (show(name, values.get(name)).removesuffix("%") for name in shown)
+            rows.append([group, str(len(own)), f"{cases:,}", *cells])
+        grids.append(
+            Grid([column, "recordings", "person-windows", *map(HEADINGS.__getitem__, shown)], rows)
+        )
+    return grids
+
+
+def left_out(metrics: Metrics) -> list[str]:
+    """One sentence for each reason."""
+    names: dict[str, list[str]] = {}
+    for name, reason in metrics.left_out.items():
+        names.setdefault(reason, []).append(name)
+    if len(names) == 1 and set(metrics.values) <= {"realtime_factor"}:
+        return [
+            f"Not scored: {next(iter(names))}. Set truth=15 for a known rate, or use a manifest."
+        ]
+    return [f"No {', '.join(same)}: {reason}." for reason, same in names.items()]
+
+
+def _number(value: float, pattern: str = "{:.1f}") -> str:
+    return "" if pd.isna(value) else pattern.format(value)
+
+
+def window_rows(recording: Analysed) -> Grid:
+    """Each window's rates, beside the truth where there is one, and the reasons for none."""
+    table, header = recording.result.windows, ["window (s)", "person", "state", "bpm"]
+    reasons = recording.result.reasons["reason"]
+    table = table.assign(reason=reasons.set_axis(table.index[table["bpm"].isna()]))
+    scored = len(recording.scores) > 0
+    if scored:
+        truths = recording.scores[["start", "end", "person", "true_bpm"]]
+        table = table.merge(truths, how="outer").sort_values(["start", "person"], kind="stable")
+        header += ["true bpm", "error"]
+    rows = []
+    for row in table.to_dict("records"):
+        state = "missed" if pd.isna(row["state"]) else row["state"]
+        cells = [
+            f"{row['start']:g}–{row['end']:.0f}",
+            _number(row["person"], "{}"),
+            state,
+            _number(row["bpm"]),
+        ]
+        if scored:
+            cells += [_number(row["true_bpm"]), _number(row["bpm"] - row["true_bpm"], "{:+.2f}")]
+        rows.append(cells + ["" if pd.isna(row["reason"]) else row["reason"]] * bool(len(reasons)))
+    return Grid(header + [REASON] * bool(len(reasons)), rows)
+
+
+def reason_rows(reasons: pd.DataFrame) -> Grid:
+    """How often each reason is given. Those that differ only in their numbers count as one."""
+    groups: dict[tuple[str, ...], list[list[str]]] = {}
+    for reason in reasons["reason"]:
+        parts = _NUMBER.split(reason)
+        groups.setdefault(tuple(parts[::2]), []).append(parts[1::2])
+    rows = []
+    for words, numbers in sorted(groups.items(), key=lambda group: -len(group[1])):
+        ends = ((min(same, key=float), max(same, key=float)) for same in zip(*numbers, strict=True))
+        ranges = [low if low == high else f"{low} to {high}" for low, high in ends]
+        text = "".join(before + span for before, span in zip(words, [*ranges, ""], strict=True))
+        rows.append((text, len(numbers)))
+    if rest := rows[_MOST_REASONS:]:
+        rows[_MOST_REASONS:] = [("others, in reasons.csv", sum(count for _, count in rest))]
+    return Grid([REASON, "person-windows"], [[text, f"{count:,}"] for text, count in rows])
+
+
+def recording_rows(outcome: Outcome) -> Grid:
+    """Each recording's median rates, beside the truth where there is one."""
+    rows = []
+    for recording in outcome.recordings:
+        windows, metrics = recording.result.windows, pool([recording.cases]).values
+        found = windows.groupby("person")["bpm"].median().dropna()
+        true = recording.scores.groupby("true_person")["true_bpm"].median().dropna()
+        answered = windows.dropna(subset="bpm")["start"].nunique()
+        rows.append(
+            [
+                recording.item.name,
+                f"{answered}/{windows['start'].nunique()}",
+                " ".join(map(_number, sorted(found))) or str(windows["state"].mode()[0]),
+                "none" if recording.truth == () else " ".join(map(_number, sorted(true))),
+                *(show(name, metrics.get(name)) for name in ("mae_bpm", "coverage")),
+            ]
+        )
+    rows += [[name, "skipped", *[""] * 4] for name in outcome.work.skipped]
+    header = ["recording", "windows with a rate", "median bpm", "true bpm"]
+    header += [HEADINGS["mae_bpm"], "coverage"]
+    width = len(header) if any(r.truth is not None for r in outcome.recordings) else 3
+    return Grid(header[:width], [row[:width] for row in rows])
+
+
+def event_rows(recording: Analysed) -> Grid:
+    rows = [
+        [row["kind"], _number(row["person"], "{}"), _number(row["start"]), _number(row["end"])]
+        for row in recording.result.events.to_dict("records")
+    ]
+    return Grid(["event", "person", "from (s)", "to (s)"], rows)
+
+
+def hourly_rows(recording: Analysed) -> Grid:
+    """For a long recording: each hour's median rate and coverage by person, and its events."""
+    windows, events = recording.result.windows, recording.result.events
+    kinds, rows = get_args(EventKind), []
+    for _, hour in windows.groupby(windows["start"] // 3600):
+        number = int(hour["start"].iloc[0] // 3600)
+        during = events[events["start"] // 3600 == number]
+        for person in [*sorted(hour["person"].dropna().unique())] or [0]:
+            rates = hour.loc[hour["person"].fillna(0) == person, "bpm"].dropna()
+            own = during.loc[during["person"].fillna(person) == person, "kind"]
+            median = f"{rates.median():.1f}" if len(rates) else ""
+            share = f"{len(rates) / hour['start'].nunique():.0%}"
+            counts = [str((own == kind).sum()) for kind in kinds]
+            rows.append([str(number + 1), str(person or ""), median, share, *counts])
+    return Grid(["hour", "person", "median bpm", "windows with a rate", *kinds], rows)
+
+
+def warnings_of(outcome: Outcome) -> list[str]:
+    """Of a run that ends well and says next to nothing."""
+    windows, reasons = outcome.table("windows"), outcome.table("reasons")
+    total = len(windows.drop_duplicates(["recording", "start"]))
+    is_gap = windows.loc[windows["bpm"].isna(), "state"].to_numpy() == "gap"
+    if 2 * is_gap.sum() <= total:
+        return []
+    return [
+        f"{is_gap.sum():,} of {counted(total, 'window')} are gaps, mostly because "
+        f"{reason_rows(reasons[is_gap]).rows[0][0]}: check the packet rate with `csibreath "
+        "inspect`, and window.seconds"
+    ]
+
+
+def input_notes(outcome: Outcome) -> list[str]:
+    """Whatever was skipped, assumed, dropped or repaired."""
+    notes = [f"Skipped {name}: {reason}" for name, reason in outcome.work.skipped.items()]
+    faults: Counter[str] = Counter()
+    for recording in outcome.recordings:
+        faults.update(recording.result.faults)
+        if rate_hz := recording.item.about.get("assumed_packet_rate_hz"):
+            notes.append(f"{recording.item.name} has no clock: taken as {rate_hz:g} packets/s")
+        name, about = recording.item.name, recording.item.about
+        if about.get("truth_offset_estimated") and about["truth_offset_s"] is None:
+            notes.append(
+                f"{name}: the truth's offset needs waveforms to be estimated, so 0 is used"
+            )
+        elif about.get("truth_offset_estimated"):
+            notes.append(
+                f"{name}: the truth's offset is estimated as {about['truth_offset_s']:+.1f} s"
+            )
+        if recording.truth is not None and (count := len(recording.matched)) < (
+            windows := recording.result.windows["start"].nunique()
+        ):
+            notes.append(f"{name}: the truth speaks for {count} of {windows} windows")
+    return notes + describe(faults)

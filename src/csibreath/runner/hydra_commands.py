@@ -1,0 +1,140 @@
+"""The two commands that Hydra configures."""
+
+import shlex
+from functools import partial
+from pathlib import Path
+
+from omegaconf import DictConfig
+
+from csibreath.config.imports import user_code
+from csibreath.config.schema import Live, check
+from csibreath.errors import ConfigError
+from csibreath.io.files import blamed_on
+from csibreath.io.formats.detection import write_capture
+from csibreath.io.guard import original_name, refuse_inputs
+from csibreath.io.output_folder import is_ours
+from csibreath.io.truth.manifest import is_manifest
+from csibreath.io.truth.truth_json import write_truth
+from csibreath.live.address import is_address
+from csibreath.reporting import terminal
+from csibreath.runner.arguments import Arguments, quote, split
+from csibreath.runner.campaign.sweep import Sweep
+from csibreath.runner.composing import Task, launch, offer_saved
+from csibreath.runner.live_run.session import watch
+from csibreath.runner.provenance import saved
+from csibreath.runner.provenance.identity import essential
+from csibreath.runner.signals import terminate_as_interrupt
+from csibreath.runner.single_run import run_job
+from csibreath.simulation.scene import Scene
+from csibreath.simulation.stream import start_trial
+
+
+def run(words: list[str]) -> int:
+    arguments = split(words)
+    user_code.cache_clear()
+    implied, reads = _take_source(arguments)
+    sweeps: list[Sweep] = []
+
+    def begin_sweep(master: DictConfig) -> Task:
+        sweeps.append(Sweep.begin(master, arguments, words, reads))
+        return sweeps[0].task
+
+    try:
+        with terminate_as_interrupt():
+            launch(partial(_run_once, reads), arguments, *implied, begin_sweep=begin_sweep)
+            for sweep in sweeps:
+                sweep.score_holdout()
+    except BaseException:
+        for sweep in sweeps:
+            sweep.abort()
+        raise
+    for sweep in sweeps:
+        sweep.finish()
+    return 0
+
+
+def _take_source(arguments: Arguments) -> tuple[list[str], list[Path]]:
+    """The overrides that SOURCE stands for, and the configs that are read. It may add flags."""
+    reads = arguments.configs
+    if arguments.path is None:
+        return [], reads
+    if is_address(arguments.path):
+        return ["scenario=live", f"scenario.path={quote(arguments.path)}"], reads
+    path = Path(arguments.path)
+    with blamed_on(path):
+        path.stat()
+    if not original_name(path.name).endswith(".yaml"):
+        scenarios = [word[9:] for word in arguments.overrides if word.startswith("scenario=")]
+        if set(scenarios) - {"recording", "dataset"}:
+            raise ConfigError(f"{path} and scenario={scenarios[0]} both name the input: drop one")
+        scenario = "dataset" if path.is_dir() or is_manifest(path) else "recording"
+        return [f"scenario={scenario}", f"scenario.path={quote(arguments.path)}"], reads
+    if path.absolute().parent.name == "scenario":
+        arguments.flags.extend(["--config-dir", str(path.absolute().parents[1])])
+        return [f"scenario={path.stem}"], [*reads, path]
+    if (earlier := saved.load(path)) is None:
+        arguments.flags.extend(["-cp", str(path.absolute().parent), "-cn", path.stem])
+        return [], [*reads, path]
+    repeats = _run_again(path, earlier, arguments)
+    return [], reads if repeats else [*reads, path]
+
+
+def _run_again(path: Path, earlier: saved.Saved, arguments: Arguments) -> bool:
+    """Set Hydra up for a saved configuration. Returns whether its run may be replaced."""
+    for move in earlier.moves:
+        terminal.warn(move)
+    if earlier.changes:
+        terminal.warn(f"the inputs are not those of {path}: {'; '.join(earlier.changes)}")
+    is_same = not (earlier.changes or essential(arguments.overrides))
+    output = None if arguments.sets("output") else earlier.node.output
+    if not is_same and output and Path(output).resolve() == path.parent.resolve():
+        terminal.warn(f"this is another run than the one in {output}, so it gets a new folder")
+        earlier.node.output = None
+    arguments.code_dirs.extend(earlier.import_from)
+    arguments.flags.extend(offer_saved(earlier.node))
+    return is_same and (output is not None or is_ours(path))
+
+
+def _run_once(reads: list[Path], composed: DictConfig) -> None:
+    config = check(composed)
+    for notice in config.notices:
+        terminal.warn(notice)
+    output = None if config.options.output is None else Path(config.options.output)
+    if isinstance(config.scenario, Live):
+        watch(config, config.scenario, output, reads)
+    else:
+        run_job(config, output, reads)
+
+
+def _refuse_sweep(_: DictConfig) -> Task:
+    raise ConfigError("simulate writes one capture: drop -m, and call it once for each")
+
+
+def simulate(words: list[str]) -> int:
+    arguments = split(words)
+
+    def task(composed: DictConfig) -> None:
+        if arguments.path is None:
+            raise ConfigError("no file is named: csibreath simulate OUT [KEY=VALUE ...]")
+        config, path = check(composed), Path(arguments.path)
+        if not isinstance(config.scenario, Scene):
+            raise ConfigError(
+                f"scenario={config.name('scenario')} is no simulated room: choose one"
+            )
+        truth = Path(f"{path}.truth.json")
+        reads = (*(belt.path for belt in config.scenario.belts), *config.scenario.backgrounds)
+        refuse_inputs([path, truth], [*map(Path, reads), *arguments.configs], "give another name")
+        simulation = start_trial(config.scenario, config.hardware, config.options.seed)
+        # What is added to a real capture is no longer in whole numbers, so it takes arrays.
+        format_name = "npz" if config.scenario.backgrounds else str(config.hardware.format)
+        with terminal.progress("Simulating", simulation.duration_s) as advance:
+            chunks = terminal.counted(simulation.chunks(), advance)
+            written = write_capture(path, format_name, simulation.radio, chunks, simulated=True)
+        write_truth(truth, simulation.world.truth)
+        terminal.say(
+            f"Wrote {simulation.duration_s:g} s of simulated CSI as {written.title}. Score it with:"
+        )
+        terminal.say(shlex.join(["csibreath", "run", str(path), f"truth={truth}"]))
+
+    launch(task, arguments, begin_sweep=_refuse_sweep)
+    return 0

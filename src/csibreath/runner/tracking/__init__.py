@@ -1,0 +1,1 @@
+"""MLflow: the store, what is logged to it, and what is read back."""

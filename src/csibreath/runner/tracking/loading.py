@@ -1,0 +1,126 @@
+"""Tracked runs, read back from MLflow as results that can be compared."""
+
+import json
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from csibreath.config.dependencies import fingerprint
+from csibreath.errors import CsibreathError
+from csibreath.evaluation.sample import counted, labels_of
+from csibreath.reporting.comparison.conditions import (
+    Condition,
+    Inputs,
+    Params,
+    varied,
+)
+from csibreath.reporting.comparison.results import Piece, Results, Scored, Variant
+from csibreath.reporting.result_files import FORMAT_VERSION, name_in_csv
+from csibreath.runner.tracking.parent_run import ROLE_TAG
+from csibreath.runner.tracking.run import METHOD_TAG
+from csibreath.runner.tracking.store import Store
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+    from mlflow.entities import Run
+
+_SCORED = {"coverage", "false_reading_rate", "apnea_index_error"}
+
+
+@dataclass(frozen=True)
+class _Read:
+    """One run. ``source`` stands for its method's code and files."""
+
+    params: Params
+    data: str
+    source: str | None
+    inputs: Inputs
+    pieces: list[Piece]
+    skipped: list[str]
+
+
+def load_results(store: Store, runs: Iterable["Run"]) -> Results:
+    """Seeds are pooled. Of runs that are otherwise the same, the newest counts."""
+    from mlflow.exceptions import MlflowException
+
+    client, results, found = store.connect(), Results(), []
+    for run in sorted(runs, key=lambda run: run.info.start_time):
+        tags, is_scored = run.data.tags, bool(_SCORED & set(run.data.metrics))
+        if run.info.status == "FINISHED" and "data" in tags and ROLE_TAG not in tags and is_scored:
+            try:
+                found.append(_read(client, run))
+            except (MlflowException, OSError):
+                results.notes.append(f"Left out, since its files are gone: {run.info.run_name}.")
+
+    peers: dict[str, list[dict[str, str]]] = defaultdict(list)
+    for read in found:
+        peers[read.params["method.name"]].append(read.params.of_method)
+    rows: dict[object, dict[str, _Read]] = defaultdict(dict)
+    for read in found:
+        params = read.params
+        settings = varied(params.of_method, peers[params["method.name"]])
+        captures = None if params.is_room else read.inputs.key
+        seeds = rows[params["method.name"], settings, params.setup_key, captures]
+        seeds.pop(params.seed, None)  # so that the newest comes last
+        seeds[params.seed] = read
+    for seeds in rows.values():
+        newest = [*seeds.values()][-1]
+        params, method = newest.params, newest.params["method.name"]
+        variant = Variant(method, varied(params.of_method, peers[method]))
+        pooled = [seeds[seed] for seed in sorted(seeds) if seeds[seed].source == newest.source]
+        if outdated := len(seeds) - len(pooled):
+            results.notes.append(
+                f"Left out, since the method's code or files have changed: "
+                f"{counted(outdated, 'seed')} of {variant} on {params.place}."
+            )
+        inputs = Inputs.joined([read.inputs for read in pooled])
+        pieces = [piece for read in pooled for piece in read.pieces]
+        paper = json.loads(params.get("campaign.paper", "[]"))
+        condition = Condition(newest.data, params, inputs)
+        results.scored.append(Scored(condition, variant, paper, pieces, newest.skipped))
+    return results
+
+
+def _read(client: "MlflowClient", run: "Run") -> _Read:
+    run_id, params = run.info.run_id, Params(run.data.params)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(client.download_artifacts(run_id, "summary.json", folder))
+        summary = json.loads(path.read_bytes())
+        if summary["format_version"] > FORMAT_VERSION:
+            raise CsibreathError(f"run {run_id} is from a newer csibreath: upgrade this one")
+        path = Path(client.download_artifacts(run_id, "scores.csv", folder))
+        scores = pd.read_csv(path, converters={"recording": str})
+
+    digests: dict[str, str] = summary["input_sha256"]
+    by_name = {str(name): rows for name, rows in scores.groupby("recording")}
+    pieces, scored = [], []
+    for recording in summary["recordings"]:
+        own = by_name.get(name_in_csv(recording["name"]), scores[:0])
+        origin = digests.get(recording.get("path"), f"{params.seed}:{recording['name']}")
+        pieces.append(_piece(recording, own, origin))
+        # An estimated offset moves the truth by what the method found.
+        columns = [] if recording.get("truth_offset_estimated") else ["start", "end", "true_bpm"]
+        truth = own[columns].astype(float).round(2).to_numpy().tolist() if columns else None
+        scored.append(fingerprint(origin, recording["subject"], recording["packets"], truth))
+    names = {one["path"]: one["name"] for one in summary["recordings"] if "path" in one}
+    files = frozenset((names.get(path, Path(path).name), digests[path]) for path in digests)
+    inputs = Inputs(files, frozenset([params.seed] * params.is_room), tuple(sorted(scored)))
+    source = run.data.tags.get(METHOD_TAG)
+    return _Read(params, summary["data"], source, inputs, pieces, list(summary["skipped"]))
+
+
+def _piece(recording: dict[str, Any], scores: pd.DataFrame, origin: str) -> Piece:
+    subject, breathing = recording["subject"], scores.dropna(subset="true_bpm")
+    return Piece(
+        f"subject {subject}" if subject else origin,
+        labels_of(subject, recording.get("notes", {}), scores),
+        recording["cases"],
+        recording["metrics"],
+        breathing["true_bpm"].to_numpy(float),
+        breathing["bpm"].to_numpy(float),
+    )
