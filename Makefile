@@ -21,6 +21,9 @@ bench: .venv/.dev  ## Measure speed and accuracy beside other implementations
 	$(BIN)/python -m tests.benchmarks.accuracy
 	$(BIN)/python -m tests.benchmarks.speed
 	$(BIN)/python -m tests.benchmarks.endurance
+	$(BIN)/python -m tests.benchmarks.layouts
+	$(BIN)/python -m tests.benchmarks.formats
+	$(BIN)/python -m tests.benchmarks.fuzz
 
 fit: .venv/.dev  ## Fit the networks of subspace again; CSIBREATH_DATA holds the real sets
 	$(BIN)/python -m tests.training
