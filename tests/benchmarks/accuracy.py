@@ -58,8 +58,8 @@ SETS = {
     "esp32_paced": "",
     "esp32_paced, told": "persons=1",
     "intel_paced": "",
-    "manikin *": "",
-    "intel *": "",
+    "manikin": "",
+    "intel": "",
     "esp32_room": "",
     "c3_rooms": "",
     "pi_rooms": "",
@@ -121,10 +121,10 @@ def real(title):
     name = title.partition(",")[0].strip(" *")
     source = ("scenario=dataset", f"scenario.path={DATA / name}", *SETS[title].split())
     recordings = outcome(*source, *sys.argv[1:]).recordings
-    lines, unseen = [describe(title, recordings)], recordings if name == "manikin" else []
+    lines, unseen = [describe(title, recordings)], []
     if name in ASIDE:
-        unseen = [r for r in recordings if r.item.subject in ASIDE[name]]
-        lines.append(describe("  subjects or takes kept aside *", unseen))
+        unseen = [r for r in recordings if {r.item.subject, r.item.name} & {*ASIDE[name]}]
+        lines.append(describe("  of these, kept aside *", unseen))
     for recording in recordings if name in ("esp32_room", "intel") else []:
         medians = recording.result.windows.groupby("person")["bpm"].median().round(1).tolist()
         apneas = (recording.result.events["kind"] == "apnea").sum()

@@ -51,9 +51,13 @@ def _fit(label, paths):
         return dict(zip(tables, pool.starmap(networks.fit, tables.items(), 1), strict=True))
 
 
+def _compact(value):
+    return json.dumps(value, separators=(",", ":"))
+
+
 def _write(weights):
     lines = (
-        f'"{name}": {{\n' + ",\n".join(f' "{k}": {json.dumps(v)}' for k, v in own.items()) + "\n}"
+        f'"{name}": {{\n' + ",\n".join(f' "{k}": {_compact(v)}' for k, v in own.items()) + "\n}"
         for name, own in weights.items()
     )
     WEIGHTS.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")

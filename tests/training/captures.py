@@ -17,11 +17,13 @@ ASIDE = {
     "esp32_paced": ("s03", "s07", "s11", "s15", "s19"),
     "intel_paced": ("s5",),
     "c3_rooms": ("take13", "take21"),
+    "manikin": tuple(f"manikin_{rate_bpm:02}bpm.npz" for rate_bpm in range(9, 30, 4)),
 }
-"""Subjects and takes that the models never see, so that the benchmark can test them."""
+"""Subjects, takes and files that the models never see, so that the benchmark can test them."""
 
-# Variants of each capture. `manikin` and `intel` are left out whole.
+# Variants of each capture.
 _VARIANTS = {"esp32_paced": 12, "intel_paced": 14, "esp32_room": 24, "c3_rooms": 24, "pi_rooms": 20}
+_VARIANTS |= {"manikin": 10, "intel": 20}
 _OCCUPIED = 0.3  # of the variants of an empty room get a simulated person
 _SUMMED = 0.2  # of the variants of a paced capture get a second person from another
 
@@ -33,7 +35,8 @@ def labelled():
     for name, variants in _VARIANTS.items():
         manifest = pd.read_csv(DATA / name / "manifest.csv", dtype=str).dropna(subset="bpm")
         for row in manifest.to_dict("records"):
-            if row.get("subject") not in ASIDE.get(name, ()) and row.get("split") != "test":
+            aside = {row.get("subject"), row["path"]} & {*ASIDE.get(name, ())}
+            if not aside and row.get("split") != "test" and " " not in row["bpm"]:
                 rate_bpm = None if row["bpm"] == "none" else float(row["bpm"])
                 group = f"{name} {row.get('subject', row['path'])}"
                 rows += [(name, row["path"], rate_bpm, group)] * variants

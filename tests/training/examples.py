@@ -21,6 +21,7 @@ from tests.training.cases import log_uniform
 
 _FOLLOWS = 0.55  # the correlation from which a source is somebody's chest
 _CLOSE_BPM = 0.3
+_ROUGH = "intel"  # its rates are up to 2 bpm off: they say who is there, not what is right
 _PIECE_S = 30
 _METHOD = catalogue.load("subspace")
 
@@ -55,7 +56,7 @@ def samples_of(case, rng):
         start_s, seen = span.start_s, (span.start_s, span.end_s)
         truth = tuple(person for person in case.truth if overlap_s(person.span, seen) > 0)
         match = np.reshape(
-            [_match(person, sources, start_s) for person in truth], (-1, len(sources))
+            [_match(person, sources, start_s, case.kind) for person in truth], (-1, len(sources))
         )
         # Copies, without what they have cached, are a fifth of the size.
         directions, sources = replace(directions), replace(sources)
@@ -66,10 +67,12 @@ def _time(start_s, count):
     return start_s + (np.arange(count) + 0.5) / RATE_HZ
 
 
-def _match(person, sources, start_s):
+def _match(person, sources, start_s, kind):
     """Piece by piece, since a sign may turn. A weak source is judged without its noise."""
     if person.chest is None:
-        return 1.0 * (np.abs(sources.rate_bpm - person.rate_bpm(0, 60)) < 1.2)
+        rate_bpm = person.rate_bpm(0, 60)
+        near_bpm = 0.2 * rate_bpm if kind == _ROUGH else 1.2
+        return 1.0 * (np.abs(sources.rate_bpm - rate_bpm) < near_bpm)
     time = _time(start_s, len(sources.wave))
     there = (time > person.span[0]) & (time < person.span[1])
     chest = there * band_pass(np.nan_to_num(person.waveform(time)), 5, 60)
@@ -159,6 +162,8 @@ def window_examples(sample, rng):
             person = None if owner is None else sample.truth[owner]
             there = person is not None and overlap_s(person.span, span) > window_s / 2
             yield "present", _table(sample, reading.presence_statistics, label=there)
+            if sample.kind == _ROUGH:
+                continue
             error_bpm = np.full(len(reading.rates_bpm), np.inf)
             if there and any(
                 holds_apnea(window_s, overlap_s(a, span), a[1] - a[0]) for a in person.apneas

@@ -7,38 +7,55 @@ import scipy
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier, MLPRegressor
 
-HIDDEN_UNITS = {"fidelity": 32, "person": 40, "paused": 16, "present": 8, "rate": 28}
+_PERCEPTRONS, _HIDDEN_UNITS = 3, (32, 16)
+_EPOCHS, _FEWEST_UPDATES, _BATCH = 15, 1500, 512
 _REAL_WEIGHT = 2
 
 
 def fit(name, table):
     labels = [column for column in table if column.startswith("label")]
     names = [column for column in table if column not in (*labels, "kind", "group")]
-    inputs = table[names].to_numpy(float)
+    inputs = table[names].to_numpy(np.float32)
     lowest, highest = np.quantile(inputs, [0.002, 0.998], axis=0)
     inputs = np.clip(inputs, lowest, highest)
     mean, spread = inputs.mean(axis=0), inputs.std(axis=0) + 1e-9
+    inputs = ((inputs - mean) / spread).astype(np.float32)
     wanted, kind = table[labels].to_numpy().squeeze(), MLPClassifier
     if name == "fidelity":
         wanted, kind = scipy.special.logit(np.minimum(wanted, 0.99)), MLPRegressor
-    weights = np.where(table["kind"].isin(["room", "channel"]), 1.0, _REAL_WEIGHT)
-    model = kind(
-        hidden_layer_sizes=(HIDDEN_UNITS[name],),
-        activation="tanh",
-        solver="lbfgs",
-        alpha=3.0,
-        max_iter=500,
-        random_state=0,
-    )
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        model.fit(((inputs - mean) / spread).astype(np.float32), wanted, sample_weight=weights)
-    numbers = {
-        "lowest": lowest,
-        "highest": highest,
-        "hidden_weights": model.coefs_[0] / spread[:, None],
-        "hidden_bias": model.intercepts_[0] - (mean / spread) @ model.coefs_[0],
-        "output_weights": model.coefs_[1],
-        "output_bias": model.intercepts_[1],
+    counts = np.where(table["kind"].isin(["room", "channel"]), 1.0, _REAL_WEIGHT)
+
+    models = [_perceptron(kind, seed, inputs, wanted, counts) for seed in range(_PERCEPTRONS)]
+    weights = [np.stack(layer) for layer in zip(*(m.coefs_ for m in models), strict=True)]
+    biases = [np.stack(b)[:, None] for b in zip(*(m.intercepts_ for m in models), strict=True)]
+    weights[0] = _rounded(weights[0] / spread[:, None])
+    biases[0] = biases[0] - (mean @ weights[0])[:, None]
+    return {
+        "statistics": names,
+        "lowest": _rounded(lowest).tolist(),
+        "highest": _rounded(highest).tolist(),
+        "weights": [_rounded(layer).tolist() for layer in weights],
+        "biases": [_rounded(layer).tolist() for layer in biases],
     }
-    rounded = {key: np.round(value.astype(float), 4).tolist() for key, value in numbers.items()}
-    return {"statistics": names, **rounded}
+
+
+def _perceptron(kind, seed, inputs, wanted, counts):
+    """In large steps, and then in small ones."""
+    epochs = max(_EPOCHS, _FEWEST_UPDATES * _BATCH // len(inputs))
+    model = kind(
+        hidden_layer_sizes=_HIDDEN_UNITS,
+        alpha=0.03,
+        batch_size=_BATCH,
+        n_iter_no_change=epochs,
+        warm_start=True,
+        random_state=seed,
+    )
+    for step, length in ((3e-3, epochs), (3e-4, epochs // 3)):
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            model.set_params(learning_rate_init=step, max_iter=length)
+            model.fit(inputs, wanted, sample_weight=counts)
+    return model
+
+
+def _rounded(values):
+    return np.round(values.astype(float), 3) + 0.0

@@ -5,16 +5,17 @@ import numpy as np
 from csibreath.arrays import Complexes, Floats
 from csibreath.breath import Breath
 from csibreath.methods.subspace.chest import Chest
+from csibreath.methods.subspace.decisions import LIKELY
 from csibreath.methods.subspace.directions import Directions
 from csibreath.methods.subspace.filters import RATE_HZ, samples, unit
 from csibreath.methods.subspace.rates import Rates
 from csibreath.methods.subspace.reading import ChestReading
 from csibreath.methods.subspace.selection import FAINT, select
 from csibreath.methods.subspace.sources import Sources
+from csibreath.methods.subspace.spectra import SEGMENT_S
 from csibreath.methods.subspace.statistics import Measures
 
-_ANSWERED = 0.5
-_SIGNATURE_S, _SIGNATURE_LOAD = 30.0, 0.01  # on each side of the window
+_SIGNATURE_LOAD = 0.01
 
 
 class Analysis:
@@ -28,7 +29,7 @@ class Analysis:
         self.chests = []
         for one in chosen:
             others = [
-                other.source for other in chosen if other is not one and other.probability > 0.5
+                other.source for other in chosen if other is not one and other.probability > LIKELY
             ]
             self.chests.append(Chest(directions, sources, one, measures.alone, others))
         self._rates = [Rates(chest) for chest in self.chests]
@@ -47,7 +48,7 @@ class Analysis:
         readings = [reading for reading in self.readings(start_s, end_s) if not reading.is_away]
         people = [reading for reading in readings if reading.presence >= presence]
         if self._told:
-            people = [one for one in readings if one in people or one.rate[1] > _ANSWERED]
+            people = [one for one in readings if one in people or one.rate[1] > LIKELY]
         if people:
             signatures = self._signatures(people)
             span = self._samples(start_s, end_s)
@@ -63,7 +64,7 @@ class Analysis:
 
     def _signatures(self, people: list[ChestReading]) -> Complexes:
         """``[person, feature]``: what each person's signal adds to the channel near the window."""
-        window, more = people[0].window, samples(_SIGNATURE_S)
+        window, more = people[0].window, samples(SEGMENT_S)
         around = slice(max(0, window.start - more), window.stop + more)
         planes = unit(self._sources.plane[around, [one.chest.selected.source for one in people]])
         gram = planes.conj().T @ planes + _SIGNATURE_LOAD * np.eye(len(people))
@@ -78,7 +79,7 @@ def _breath(reading: ChestReading, signature: Complexes, first: int, stop: int) 
     waveform: Floats = np.pad(reading.chest.waveform[window], outside, constant_values=np.nan)
     apneas = tuple(((a - first) / RATE_HZ, (b - first) / RATE_HZ) for a, b in reading.pauses)
     rate_bpm, confidence = reading.rate
-    if confidence > _ANSWERED:
+    if confidence > LIKELY:
         return Breath(rate_bpm, waveform, confidence, signature, apneas=apneas)
     reason = (
         f"the breathing is weak or irregular: its likeliest rate, {rate_bpm:.0f} bpm, "

@@ -11,13 +11,15 @@ from csibreath.dsp.breaths import swing
 from csibreath.dsp.filters import odd_samples
 from csibreath.dsp.grid import runs
 from csibreath.methods.subspace import motion, separation
-from csibreath.methods.subspace.decisions import Statistics, log, network
+from csibreath.methods.subspace.decisions import Statistics, network, soft_log
 from csibreath.methods.subspace.directions import Directions
 from csibreath.methods.subspace.filters import (
     RATE_HZ,
+    WAVEFORM_BPM,
     band_pass,
     blur,
     displacement,
+    quietness,
     samples,
     unit,
     wide_blur,
@@ -25,8 +27,6 @@ from csibreath.methods.subspace.filters import (
 from csibreath.methods.subspace.selection import Selected
 from csibreath.methods.subspace.sources import Sources
 
-_LEAK_S = 10.0
-_SWING_BPM = (4.0, 50.0)
 _USUAL = 0.7  # the quantile of an ordinary breath, even if half of the time is pauses
 _PAUSE_STARTS, _PAUSE_LASTS = 0.6, 0.35  # probabilities
 _LONGEST_APNEA_S = 60.0
@@ -83,12 +83,12 @@ class Chest:
         moving = 1 - directions.stillness
         return (
             swings
-            | {name: _lowest(blur(power, 1.0)) for name, power in depths.items()}
+            | {name: _lowest(blur(power)) for name, power in depths.items()}
             | {name: self.statistics[name] for name in _OF_THE_SOURCE}
             | {
-                "now": _relative(blur(quiet**2, 1.0)),
-                "around": _relative(wide_blur(own**2, 1.5 * APNEA_S)),
-                "motion": blur(moving, APNEA_S / 3),
+                "now": _relative(blur(quiet**2)),
+                "around": _relative(wide_blur(own**2, APNEA_S)),
+                "motion": blur(moving, APNEA_S / 2),
                 "others": np.log1p(len(self.others)),
             }
         )
@@ -119,26 +119,26 @@ class Chest:
 
     def _without_leaks(self, steps: Floats) -> Floats:
         """The sum of the steps, less what follows the others. It is fitted where it is quiet."""
-        own = band_pass(np.cumsum(steps), *_SWING_BPM)
-        level = blur(own**2, _LEAK_S / 5)
-        weight = 1 / (level + 0.1 * level.mean() + 1e-30)
+        own = band_pass(np.cumsum(steps), *WAVEFORM_BPM)
+        weight = quietness(own)
         for other in self.others:
             wave = self.sources.wave[:, other]
-            shared = wide_blur(weight * own * wave.conj(), _LEAK_S)
-            leak = shared / (np.abs(wide_blur(weight * np.abs(wave) ** 2, _LEAK_S)) + 1e-30)
+            shared = wide_blur(weight * own * wave.conj(), APNEA_S)
+            leak = shared / (np.abs(wide_blur(weight * np.abs(wave) ** 2, APNEA_S)) + 1e-30)
             own = own - 2 * (leak * wave).real
         return own
 
 
 def _relative(values: Floats) -> Floats:
-    return log(values / (np.quantile(values, _USUAL) + 1e-30) + 1e-3)
+    """Of a power, its amplitude against the usual."""
+    return soft_log(np.sqrt(np.abs(values) / (np.quantile(values, _USUAL) + 1e-30)))
 
 
 def _quietest(signal: Floats, length_s: float) -> Floats:
     usual = np.quantile(swing(signal, RATE_HZ, APNEA_S / 2), _USUAL) + 1e-30
     size = odd_samples(length_s, RATE_HZ)
     least = scipy.ndimage.minimum_filter1d(swing(signal, RATE_HZ, length_s), size, mode="nearest")
-    return log(least / usual + 0.01)
+    return soft_log(least / usual)
 
 
 def _lowest(power: Floats) -> Floats:

@@ -16,7 +16,6 @@ THINNING = round(HISTORY_RATE_HZ / RATE_HZ)
 _NOISE_BPM = 100.0  # above this there is only noise, and the odd harmonic
 _SHARED_NOISE = 1.3  # of the typical direction's noise; above this a direction is turned down
 _FEWEST_DIRECTIONS, _S_A_DIRECTION = 8, 5.0  # with more, a filter finds a rhythm in any noise
-_UNREST_S = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,5 +121,5 @@ def _principal_axes(values: Complexes, count: int) -> Complexes:
 
 def _unrest(steps: Complexes) -> Floats:
     """The median direction's power against its usual: a chest moves few, and a body most."""
-    power = blur(steps.real**2 + steps.imag**2, _UNREST_S) + 1e-20
+    power = blur(steps.real**2 + steps.imag**2) + 1e-20
     return column_medians((power / column_medians(power)).T)

@@ -10,7 +10,11 @@ from csibreath.arrays import Complexes, Floats, Numbers
 RATE_HZ = 5.0
 """Everything from the directions on runs at this rate."""
 BREATHING_BPM = (6.0, 55.0)
+WAVEFORM_BPM = (3.0, 70.0)
+MOMENT_S, BREATH_S = 1.0, 1.7
+"""The spreads of the Gaussian means that take in a moment, and about one breath."""
 _RESOLUTION_BPM = 1.5
+_QUIET = 0.2  # of the mean power: anything quieter counts no more than this does
 
 
 def samples(length_s: float) -> int:
@@ -22,7 +26,7 @@ def displacement(steps: Numbers) -> Numbers:
     return band_pass(np.cumsum(steps, axis=0), *BREATHING_BPM)
 
 
-def blur(values: Numbers, spread_s: float) -> Numbers:
+def blur(values: Numbers, spread_s: float = MOMENT_S) -> Numbers:
     return np.asarray(scipy.ndimage.gaussian_filter1d(values, spread_s * RATE_HZ, axis=0))
 
 
@@ -30,6 +34,13 @@ def wide_blur(values: Numbers, spread_s: float) -> Numbers:
     """As `blur`, at a cost that does not grow with the spread. Rounding can turn zeros negative."""
     radians = np.pi * np.arange(len(values)) / len(values) * spread_s * RATE_HZ
     return _filter(values, np.exp(-0.5 * np.minimum(radians, 12) ** 2))
+
+
+def quietness(signal: Numbers) -> Floats:
+    """Weights that are high where the signal is weak, with a mean of 1."""
+    level = blur(np.abs(signal) ** 2, BREATH_S)
+    weights = 1 / (level + _QUIET * level.mean() + 1e-30)
+    return np.asarray(weights / weights.mean())
 
 
 def band_pass(values: Numbers, low_bpm: float, high_bpm: float) -> Numbers:

@@ -17,7 +17,7 @@ from csibreath.methods.subspace.selection import MOST_PERSONS
 from csibreath.methods.subspace.sources import find_sources
 from csibreath.settings import Count, NonNegative, Positive, Range
 
-_REUSE = 0.25  # of the look-ahead: an analysis serves the windows that follow within it
+_REUSE = 0.4  # of the look-ahead: an analysis serves the windows that follow within it
 _MOSTLY = 0.5
 _INSTEAD = "method.presence sets how likely a person must be"
 

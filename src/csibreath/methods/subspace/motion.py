@@ -13,17 +13,16 @@ STILL = 0.5
 SHORTEST_S = 6.0
 """Less than this holds no breath worth analysing."""
 _JUMP_RATIO = 1.6
-_AROUND_S = 4.0
 _COMPARED_S, _ALIKE = 60.0, 0.7
 _RESTLESS_DB, _RESTLESS_RATIO = -20.0, 1.5  # against the channel, and against the noise
 
 
 def disturbed(directions: Directions) -> Bools:
     """The samples within a few seconds of motion, slow or fast."""
-    jumps = blur(directions.jumps, 0.5)
+    jumps = blur(directions.jumps)
     fast = jumps > np.quantile(jumps, 0.3) + np.log(_JUMP_RATIO)
     moving = (directions.stillness < STILL) | fast
-    return np.asarray(scipy.ndimage.maximum_filter1d(moving, 2 * samples(_AROUND_S) + 1))
+    return np.asarray(scipy.ndimage.maximum_filter1d(moving, samples(SHORTEST_S) + 1))
 
 
 def change_points(directions: Directions) -> list[tuple[int, int]]:

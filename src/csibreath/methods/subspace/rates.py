@@ -15,7 +15,7 @@ PROMINENCES = PROMINENCE * np.array([1, 0.5, 1.8])
 """Breaths are counted at each: the usual, one for shallow breaths and one for a noisy wave."""
 _WANDER_BPM, _JUMP = 0.5, 0.02  # from one segment to the next: the spread, and the chance of any
 _MOST_RATIO = 20.0  # so that a harmonic, however clear, counts for less than its fundamental
-_OVERLAP = 3  # each sample is in so many segments
+_TILT = spectra.BPM**1.5  # between the power of motion and that of its change
 
 
 class Rates:
@@ -48,12 +48,11 @@ class Rates:
         power = np.abs(spectra.spectrogram(steps, len(steps) / RATE_HZ)[0, :, 0]) ** 2 + 1e-30
         length = min(samples(spectra.SEGMENT_S), len(self._still))
         late = len(self._still) - length / 2 - (window.start + window.stop) / 2
-        nearest = np.clip(round(late / (length // _OVERLAP)), 0, len(self._track) - 1)
+        nearest = np.clip(round(late / (length // spectra.OVERLAP)), 0, len(self._track) - 1)
         prior = np.log(self._track[-1 - nearest] + 1e-9)
         scores = (self._capped(power) + prior)[self._band]
         at = self._band.start + int(scores.argmax())
-        # One floor for the last step, and in motion, not its change: a slope would shift the peak.
-        level = power * (spectra.BPM[at] / spectra.BPM) ** 2 / self._floor[at] + prior
+        level = power / self._floor[at] + prior  # one floor, since a slope would shift the peak
         first = max(0, at - 1)
         at = first + int(level[first : at + 2].argmax())
         between = np.clip(refine_peak(level, at), at - 1, at + 1)
@@ -92,14 +91,14 @@ class Rates:
         return float(max(rate_bpm, spectra.BPM[0]))
 
     def _capped(self, power: Floats) -> Floats:
-        weighted = power / spectra.BPM**1.5
+        weighted = power / _TILT
         strongest = weighted[..., self._band].max(axis=-1, keepdims=True)
-        return np.asarray(weighted / (self._floor / spectra.BPM**1.5 + strongest / _MOST_RATIO))
+        return np.asarray(weighted / (self._floor / _TILT + strongest / _MOST_RATIO))
 
     @cached_property
     def _track(self) -> Floats:
         """``[segment, rate]``: the forward-backward algorithm, less the segment's own evidence."""
-        likelihood = np.exp(self._capped(self._segments) / _OVERLAP)
+        likelihood = np.exp(self._capped(self._segments) / spectra.OVERLAP)
         forward, backward = np.ones((2, *likelihood.shape))
         for at in range(1, len(likelihood)):
             forward[at] = _predicted(forward[at - 1] * likelihood[at - 1])

@@ -8,7 +8,7 @@ from csibreath.arrays import Floats
 from csibreath.dsp.grid import runs
 from csibreath.methods.subspace import motion, spectra
 from csibreath.methods.subspace.chest import Chest
-from csibreath.methods.subspace.decisions import Statistics, log, log_odds, network
+from csibreath.methods.subspace.decisions import Statistics, log, log_odds, network, soft_log
 from csibreath.methods.subspace.filters import RATE_HZ, unit
 from csibreath.methods.subspace.rates import PROMINENCES, Rates
 
@@ -34,10 +34,12 @@ class ChestReading:
 
     @cached_property
     def rate(self) -> tuple[float, float]:
-        """The best of the rates, and the probability that it is within 1 bpm."""
+        """The mean of the rates that agree with the best, and its chance to be within 1 bpm."""
         within, close = network("rate")(self.rate_statistics)
         best = (2 * within + close).argmax()
-        return float(self.rates_bpm[best]), float(within[best])
+        agree = np.abs(self.rates_bpm - self.rates_bpm[best]) < spectra.STEP_BPM
+        odds = np.exp([log_odds(chance) for chance in close])
+        return float(np.average(self.rates_bpm, weights=agree * odds)), float(within[best])
 
     @property
     def is_away(self) -> bool:
@@ -74,7 +76,7 @@ class ChestReading:
         # The phase and the spectrum are judged beside the usual count.
         counts += counts[:1] * (len(rates_bpm) - len(counts))
         near = np.abs(spectra.BPM - rates_bpm[:, None]) <= 1
-        apart = log(np.abs(rates_bpm[:, None] - rates_bpm) + 0.05)
+        apart = soft_log(np.abs(rates_bpm[:, None] - rates_bpm) / rates_bpm)
         fit = unit(chest.waveform[window]) @ unit(chest.wave.real[window])
         shared = {name: np.ravel(value)[0] for name, value in self.presence_statistics.items()}
         return {
@@ -82,13 +84,13 @@ class ChestReading:
             **{name: np.array([count[name] for count in counts]) for name in counts[0]},
             **{f"by_{way}": 1.0 * (np.array(_WAYS) == way) for way in _WAYS[1:]},
             **{f"from_{way}": distance for way, distance in zip(_WAYS, apart, strict=True)},
-            "from_usual": log(np.abs(log(rates_bpm) - chest.statistics["rate"]) + 0.01),
+            "from_usual": soft_log(np.abs(log(rates_bpm) - chest.statistics["rate"])),
             "rate": log(rates_bpm),
             "own_peak": log(self._at(self._ratio, rates_bpm)),
             "expected": log(near @ self._prior),
             "shallowest": log(depth.min() / depth.mean()),
             "depth_spread": log(depth.std() / depth.mean()),
-            "fundamental": log(1.01 - abs(fit)),
+            "fundamental": soft_log(1 - abs(fit)),
             "at_an_end": float(window.start == 0) + (window.stop == len(chest.steps)),
         }
 
@@ -102,7 +104,7 @@ class ChestReading:
         lengths = log(np.diff(peaks_s)[inside] if inside.any() else [1, 10])
         left_out = prominences[~counted & (times_s > start_s) & (times_s < end_s)]
         return {
-            "breath_spread": log(lengths.std() + 0.01),
+            "breath_spread": soft_log(lengths.std()),
             "long_breath": lengths.max() - np.median(lengths),
             "short_breath": np.median(lengths) - lengths.min(),
             "faintest_counted": log(np.minimum(sizes[1:], sizes[:-1])[inside].min(initial=1)),

@@ -2,14 +2,13 @@
 
 from typing import NamedTuple
 
-from csibreath.methods.subspace.decisions import network
+from csibreath.methods.subspace.decisions import LIKELY, network
 from csibreath.methods.subspace.statistics import Measures
 
 MOST_PERSONS = 8
 FAINT = 0.2
 """From this probability on there is a sign of somebody."""
 _FAINT_IF_TOLD = 0.02
-_LIKELY = 0.5
 
 
 class Selected(NamedTuple):
@@ -28,7 +27,7 @@ def select(measures: Measures, persons: int | None) -> list[Selected]:
         if best.probability < (_FAINT_IF_TOLD if persons else FAINT):
             break
         chosen.append(best)
-    likely = [at for at, one in enumerate(chosen) if one.probability > _LIKELY]
+    likely = [at for at, one in enumerate(chosen) if one.probability > LIKELY]
     for at in likely if len(likely) > 1 else ():
         again = _best(measures, [chosen[other].source for other in likely if other != at])
         if again.source not in [one.source for one in chosen[:at] + chosen[at + 1 :]]:

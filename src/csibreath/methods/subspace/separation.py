@@ -11,12 +11,14 @@ from csibreath.jit import kernel
 from csibreath.methods.subspace import spectra
 from csibreath.methods.subspace.directions import Directions
 from csibreath.methods.subspace.filters import (
+    BREATH_S,
     BREATHING_BPM,
     RATE_HZ,
     analytic,
-    blur,
     dct,
     displacement,
+    quietness,
+    samples,
     smoothed_power,
     unit,
     wide_blur,
@@ -24,9 +26,9 @@ from csibreath.methods.subspace.filters import (
 
 _WHITENING_LOAD = 0.02  # of the strongest direction's power: weaker ones are not raised to it
 _BLOCK_SEGMENTS, _BAND_THINNING = 4, 2
-_TANGENT_S = 1.7
 _SHARPENING = 0.6
-_LEVEL_S, _LEVEL_FLOOR, _QUIETING_ROUNDS = 1.5, 0.2, 2
+_QUIETING_ROUNDS = 2
+_MOST_DEFLATIONS, _DISTINCT = 5, 0.8  # outputs that correlate less are different
 _SCAN_DIRECTIONS, _SCAN_LOAD, _SCAN_PEAKS = 7, 0.1, 3
 
 
@@ -42,13 +44,17 @@ class Stage(NamedTuple):
     load_s: float
 
 
-STAGES = (Stage(shallowest=0.9, load_s=1.0), Stage(shallowest=0.45, load_s=0.1))
-"""The first is cautious, and suits a weak signal. The second goes on to part people sharply."""
+CAUTIOUS = Stage(shallowest=0.9, load_s=1.0)
+"""It suits a weak signal, and one that pauses."""
+SHARP = Stage(shallowest=0.45, load_s=0.1)
+"""It goes on to part people at one rate."""
+FAINT = SHARP._replace(load_s=0.02)
+"""For somebody who is far weaker than the others."""
 
 
 def tangents(signals: Complexes) -> Complexes:
     """The line along which each signal swings: a chest draws an arc, which sway slowly turns."""
-    return _half_angles(wide_blur(signals**2, _TANGENT_S))
+    return _half_angles(wide_blur(signals**2, BREATH_S))
 
 
 @kernel
@@ -108,6 +114,28 @@ def refine(directions: Directions, filters: Complexes, stage: Stage, rounds: int
     return filters.astype(complex)
 
 
+def deflate(directions: Directions, filters: Complexes) -> Complexes:
+    """Filters for what the strongest output leaves, then the two strongest, and so on.
+
+    `refine` is drawn to strong people, so these start it where somebody may hide behind them.
+    """
+    covariance = directions.covariance
+    outputs = unit(directions.displacement @ filters)
+    alike = np.abs(outputs.conj().T @ outputs) > _DISTINCT
+    shares = np.linalg.norm(directions.displacement.conj().T @ outputs, axis=0)
+    taken: list[int] = []
+    found = []
+    for source in np.argsort(-shares):
+        if len(taken) < _MOST_DEFLATIONS and not alike[source, taken].any():
+            taken.append(source)
+            own = filters[:, taken]
+            patterns = covariance @ own
+            explained = own @ np.linalg.pinv(own.conj().T @ patterns) @ patterns.conj().T
+            axes = np.linalg.eigh(covariance - covariance @ explained)[1][:, -2:]
+            found.append(axes - explained @ axes)
+    return np.hstack(found)
+
+
 def _load(directions: Directions, stage: Stage) -> float:
     strongest = np.linalg.eigvalsh(directions.covariance)[-1]
     return float(stage.load_s * RATE_HZ / len(directions.steps) * strongest + 1e-30)
@@ -119,11 +147,9 @@ def quieten(directions: Directions, weights: Complexes) -> Complexes:
     It is the maximum-likelihood distortionless beamformer: Cho, Lee and Park, 2019.
     """
     mixed = directions.displacement
-    load = _load(directions, STAGES[-1]) * np.eye(len(weights))
+    load = _load(directions, SHARP) * np.eye(len(weights))
     for _ in range(_QUIETING_ROUNDS):
-        level = blur(np.abs(mixed @ weights) ** 2, _LEVEL_S)
-        share = 1 / (level + _LEVEL_FLOOR * level.mean() + 1e-30)
-        covariance = (mixed.conj().T * (share / share.mean())) @ mixed
+        covariance = (mixed.conj().T * quietness(mixed @ weights)) @ mixed
         weights = unit(np.linalg.solve(covariance + load, directions.covariance @ weights))
     return weights
 
@@ -138,7 +164,7 @@ def fundamental(swings: Floats) -> Complexes:
 def _denoised(swings: Floats, shallowest: float) -> Floats:
     wave = fundamental(swings)
     depth = np.abs(wave)
-    floor = shallowest * np.quantile(depth[::4], 0.9, axis=0).astype(depth.dtype)
+    floor = shallowest * np.quantile(depth[:: samples(1)], 0.9, axis=0).astype(depth.dtype)
     return np.asarray(wave.real / (np.maximum(depth, floor) + 1e-30))
 
 

@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from csibreath.arrays import Bools, Complexes, Floats, Ints
+from csibreath.arrays import Complexes, Floats, Ints
 from csibreath.methods.subspace import separation, spectra
 from csibreath.methods.subspace.directions import Directions
 from csibreath.methods.subspace.filters import (
+    WAVEFORM_BPM,
     band_pass,
     dct,
     dct_bpm,
@@ -17,8 +18,8 @@ from csibreath.methods.subspace.filters import (
     unit,
 )
 
+ORIGINS = ("sharp", "deflated", "cautious", "scanned")
 _SAME = 0.98  # the correlation from which two filters have found one signal
-_WAVEFORM_BPM = (3.0, 70.0)
 _DRIFT_BPM, _DRIFT_WEIGHT = 4.0, 1.5  # drift is measured below this rate, and counts so often
 
 
@@ -31,8 +32,7 @@ class Sources:
         changes: ``[sample]``, the filter's output.
         tangent: ``[sample]``, the unit vector along which it swings.
         noise: The spectral density of the receiver's noise in it.
-        scanned: Whether the scan found it, and not the separation.
-        sharp: Whether it is of the refinement's second stage.
+        origin: The place in `ORIGINS` of the search that found it.
         copies: How many filters ended at it.
         band_bpm: Where rates are looked for.
     """
@@ -41,8 +41,7 @@ class Sources:
     changes: Complexes
     tangent: Complexes
     noise: Floats
-    scanned: Bools
-    sharp: Bools
+    origin: Ints
     copies: Ints
     band_bpm: tuple[float, float]
 
@@ -67,7 +66,7 @@ class Sources:
         power = smoothed_power(coefficients * np.sqrt(gain))
         drift = power[1 : max(2, np.count_nonzero(bpm < _DRIFT_BPM))].mean(axis=0)
         coefficients *= power / (power + _DRIFT_WEIGHT * drift + gain * self.noise + 1e-30)
-        return band_pass(dct(coefficients, inverse=True), *_WAVEFORM_BPM)
+        return band_pass(dct(coefficients, inverse=True), *WAVEFORM_BPM)
 
     @cached_property
     def wave(self) -> Complexes:
@@ -105,12 +104,16 @@ class Sources:
 
 
 def find_sources(directions: Directions, band_bpm: tuple[float, float], rounds: int) -> Sources:
-    first, second = separation.STAGES
-    cautious = separation.refine(directions, separation.sobi(directions), first, rounds // 2)
-    sharp = separation.refine(directions, cautious, second, rounds - rounds // 2)
-    filters = np.hstack([sharp, cautious, separation.scan(directions, band_bpm)])
-    is_sharp = np.arange(filters.shape[1]) < sharp.shape[1]
-    scanned = np.arange(filters.shape[1]) >= 2 * sharp.shape[1]
+    early, late = rounds // 2, rounds - rounds // 2
+    cautious = separation.refine(
+        directions, separation.sobi(directions), separation.CAUTIOUS, early
+    )
+    sharp = separation.refine(directions, cautious, separation.SHARP, late)
+    hidden = separation.deflate(directions, sharp)
+    deflated = separation.refine(directions, hidden, separation.FAINT, late)
+    found = (sharp, deflated, cautious, separation.scan(directions, band_bpm))
+    origin = np.repeat(np.arange(len(ORIGINS)), [own.shape[1] for own in found])
+    filters, scanned = np.hstack(found), origin == ORIGINS.index("scanned")
     changes = directions.steps @ filters
     changes[:, scanned] = changes[:, scanned].real
     planes = displacement(changes)
@@ -123,8 +126,7 @@ def find_sources(directions: Directions, band_bpm: tuple[float, float], rounds: 
     noise = np.where(scanned, real, (real + imaginary) / 2)
     copies = np.maximum(same.sum(axis=0), 1)
     filters, changes, tangent = filters[:, kept], changes[:, kept], tangent[:, kept]
-    kinds = (scanned[kept], is_sharp[kept])
-    return Sources(filters, changes, tangent, noise[kept], *kinds, copies[kept], band_bpm)
+    return Sources(filters, changes, tangent, noise[kept], origin[kept], copies[kept], band_bpm)
 
 
 def _noise_of(directions: Directions, filters: Complexes) -> Floats:

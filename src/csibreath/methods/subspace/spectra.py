@@ -10,14 +10,16 @@ from csibreath.methods.subspace.filters import RATE_HZ, samples
 STEP_BPM = 0.5
 BPM = np.arange(2, 75 + STEP_BPM / 2, STEP_BPM)
 SEGMENT_S = 30.0
+OVERLAP = 3
+"""Each sample is in so many segments."""
 _TAPER = 0.2
 _BACKGROUND_SPREAD, _BACKGROUND_OFFSET_BPM, _GUARD_BPM = 0.3, 4.0, 2.2
 
 
 def spectrogram(values: Floats, length_s: float = SEGMENT_S, thinning: int = 1) -> Complexes:
-    """``[segment, rate, column]`` of real columns, a third of a segment apart up to the end."""
+    """``[segment, rate, column]`` of real columns, with the last segment at their end."""
     length = min(samples(length_s), len(values))
-    hop = max(1, length // 3)
+    hop = max(1, length // OVERLAP)
     every = np.lib.stride_tricks.sliding_window_view(values.astype(np.float32), length, axis=0)
     segments = every[(len(values) - length) % hop :: hop]
     spectra = (segments.reshape(-1, length) @ _transform(length, thinning)).view(np.complex64)

@@ -6,16 +6,18 @@ import numpy as np
 import scipy
 
 from csibreath.arrays import Complexes, Floats, Numbers
+from csibreath.breath import APNEA_S
 from csibreath.methods.subspace import spectra
-from csibreath.methods.subspace.decisions import Statistics, log
+from csibreath.methods.subspace.decisions import Statistics, log, soft_log
 from csibreath.methods.subspace.directions import Directions
-from csibreath.methods.subspace.filters import RATE_HZ, samples, unit
-from csibreath.methods.subspace.sources import Sources
+from csibreath.methods.subspace.filters import BREATHING_BPM, RATE_HZ, samples, unit
+from csibreath.methods.subspace.sources import ORIGINS, Sources
 
-_BRIEF_S, _MIDDLE_S, _LONG_S = 12.0, 30.0, 75.0  # the blocks in which signals are compared
+_BRIEF_S, _MIDDLE_S, _LONG_S = APNEA_S, spectra.SEGMENT_S, 2 * spectra.SEGMENT_S
+"""The blocks in which signals are compared."""
 # The bands around a rate, as multiples of it.
 _BANDS = {"below": (0, 0.55), "at": (0.8, 1.25), "above": (1.35, 1.75), "double": (1.8, 2.2)}
-_FAST_BPM = 60.0
+_COPY_POWER = 8  # of the correlation, so that only close copies count
 
 
 class Measures:
@@ -33,11 +35,14 @@ class Measures:
     @cached_property
     def alone(self) -> Statistics:
         statistics = self._spectrum() | self._shape() | self._signature() | self._setting()
+        statistics |= self._among_copies(statistics)
         return {name: np.broadcast_to(value, self.count) for name, value in statistics.items()}
 
     def beside(self, taken: list[int]) -> Statistics:
         """How much each source repeats them. With nobody taken, nothing does."""
-        statistics = {name: alike[:, taken].max(axis=1, initial=0) for name, alike in self._pairs}
+        statistics = {
+            name: _fisher(alike[:, taken].max(axis=1, initial=0)) for name, alike in self._pairs
+        }
         if not taken:
             names = ("taken", "explained", "mixture", "new_share", "weaker", "less_clear")
             return statistics | {name: np.zeros(self.count) for name in names}
@@ -46,8 +51,8 @@ class Measures:
         new = np.linalg.norm(self._directions.displacement.conj().T @ unit(residual), axis=0) ** 2
         return statistics | {
             "taken": np.full(self.count, np.log1p(len(taken))),
-            "explained": 1 - np.linalg.norm(residual, axis=0) ** 2,
-            "mixture": self._mixture(taken),
+            "explained": _fisher(1 - np.linalg.norm(residual, axis=0) ** 2),
+            "mixture": _fisher(self._mixture(taken)),
             "new_share": log(new / self._total) - share[taken].min(),
             "weaker": share - share[taken].max(),
             "less_clear": clarity - clarity[taken].min(),
@@ -79,7 +84,9 @@ class Measures:
             "over_slower": log(band["at"] / band["below"]),
             "over_faster": log(band["at"] / band["above"]),
             "over_double": log(band["at"] / band["double"]),
-            "over_fastest": log(band["at"] / sources.power[spectra.BPM > _FAST_BPM].mean(axis=0)),
+            "over_fastest": log(
+                band["at"] / sources.power[BREATHING_BPM[1] < spectra.BPM].mean(axis=0)
+            ),
             "over_noise": log(power / white),
             "concentration": log(brief.max(axis=1).sum(axis=0) / (brief.sum(axis=(0, 1)) + 1e-30)),
         }
@@ -100,9 +107,9 @@ class Measures:
             "kurtosis": log(len(along) * np.sum(squares**2, axis=0)),
             "jerkiness": log(len(along) * np.sum((unit(sources.steps) ** 2) ** 2, axis=0)),
             "skewness": np.sqrt(len(along)) * np.abs(np.sum(squares * along, axis=0)),
-            "across": log(np.sum(self._arc.imag**2, axis=0) + 1e-3),
+            "across": soft_log(np.linalg.norm(self._arc.imag, axis=0)),
             "bend": np.abs(np.sum(across * unit(squares), axis=0)),
-            "turning": log(_mean_where(swung, np.abs(turns)) + 1e-3),
+            "turning": soft_log(RATE_HZ * _mean_where(swung, np.abs(turns))),
         }
 
     def _signature(self) -> Statistics:
@@ -119,8 +126,15 @@ class Measures:
             "under_fundamental": share[harmonic.argmax(axis=1)] - share,
             "has_harmonic": harmonic.max(axis=0),
             "copies": log(self._sources.copies),
-            "scanned": self._sources.scanned.astype(float),
-            "sharp": self._sources.sharp.astype(float),
+            **{name: 1.0 * (self._sources.origin == at) for at, name in enumerate(ORIGINS)},
+        }
+
+    def _among_copies(self, statistics: Statistics) -> Statistics:
+        """One chest gives several candidates. These say whether this is the best of them."""
+        alike = dict(self._pairs)["same_waveform"] ** _COPY_POWER + 1e-30
+        return {"near_copies": log(alike.sum(axis=0))} | {
+            f"{name}_over_copies": statistics[name] - _mean_where(statistics[name][:, None], alike)
+            for name in ("share", "peak_ratio", "over_noise", "fundamental", "shallowest", "across")
         }
 
     def _setting(self) -> Statistics:
