@@ -28,7 +28,7 @@ from csibreath.methods.subspace.selection import Selected
 from csibreath.methods.subspace.sources import Sources
 
 _USUAL = 0.7  # the quantile of an ordinary breath, even if half of the time is pauses
-_PAUSE_STARTS, _PAUSE_LASTS = 0.6, 0.35  # probabilities
+_PAUSED = 0.7  # the probability at which false alarms and missed apneas are about as rare
 _LONGEST_APNEA_S = 60.0
 _OF_THE_SOURCE = ("rate", "peak_ratio", "over_noise", "over_slower", "shallowest", "deepest")
 
@@ -96,7 +96,7 @@ class Chest:
     @cached_property
     def _silences(self) -> list[tuple[int, int]]:
         [paused] = network("paused")(self.pause_statistics)
-        return [(a, b) for a, b in runs(paused > _PAUSE_LASTS) if paused[a:b].max() > _PAUSE_STARTS]
+        return runs(paused > _PAUSED)
 
     @cached_property
     def away(self) -> Bools:
