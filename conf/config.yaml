@@ -11,6 +11,10 @@ window:
   seconds: null         # null: the method's own
   hop: null             # seconds from one window's start to the next; null: one window
 truth: null             # a rate in bpm, a list of rates, none (nobody there) or a file
+folds: null             # for a method that learns: subject leaves one out at a time; 5 makes five
+                        # groups of subjects
+train: null             # for a method that learns: a manifest, a public set or a simulated scenario;
+                        # or a list of them, each followed by its overrides
 seed: 0
 output: null            # a folder for the result files; null: a new one under outputs/
 tracking:

@@ -1,8 +1,13 @@
 # @package _global_
-# Every method on every real set. CSIBREATH_DATA is their folder (docs/datasets.md).
+# Every method on every public set. docs/benchmark.md has the rules.
 defaults:
-  - override /scenario: dataset
+  - override /scenario: manikin
 
+# A method that learns gets simulated rooms, and on the paced sets the other subjects too.
+train: [sofa, scenario.trials=10, scenario.duration_s=60,
+        through_wall, scenario.trials=10, scenario.duration_s=60, scenario.people=1,
+        empty, scenario.trials=4, scenario.duration_s=60]
+folds: ${by_scenario:{esp32_paced:3,intel_paced:3}}
 window:
   seconds: 30
 tracking:
@@ -11,5 +16,5 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      method: "${sized:'subspace,subspace_causal,farsense,multisense,tensorbeat,wiphone,fresnel,trbreath,phasebeat,tvs,hrd,fullbreathe','subspace,farsense'}"
-      scenario.path: "${sized:'\\${data:esp32_paced},\\${data:intel_paced},\\${data:manikin},\\${data:intel},\\${data:esp32_room},\\${data:c3_rooms},\\${data:pi_rooms}','\\${data:manikin}'}"
+      method: "${sized:'subspace,subspace_causal,farsense,multisense,tensorbeat,wiphone,fresnel,trbreath,phasebeat,tvs,hrd,fullbreathe,smars,forest','subspace,farsense'}"
+      scenario: "${sized:'esp32_paced,intel_paced,manikin,intel,esp32_room,c3_rooms,pi_rooms','manikin'}"

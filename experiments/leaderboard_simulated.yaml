@@ -3,6 +3,10 @@
 
 scenario:
   trials: ${sized:5,1}
+# A method that learns gets other rooms, on the same hardware.
+train: [sofa, scenario.trials=10, scenario.duration_s=60,
+        through_wall, scenario.trials=10, scenario.duration_s=60, scenario.people=1,
+        empty, scenario.trials=4, scenario.duration_s=60]
 window:
   seconds: 30
 tracking:
@@ -11,5 +15,5 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      method: "${sized:'subspace,subspace_causal,farsense,multisense,tensorbeat,wiphone,fresnel,trbreath,phasebeat,tvs,hrd,fullbreathe','subspace,fullbreathe'}"
+      method: "${sized:'subspace,subspace_causal,farsense,multisense,tensorbeat,wiphone,fresnel,trbreath,phasebeat,tvs,hrd,fullbreathe,smars,forest','subspace,fullbreathe'}"
       scenario: "${sized:'sofa,bed,close_rates,rate_swap,blind_spot,range,through_wall,phone,passer_by,postures,apnea,sleep_apnea,empty','range'}"

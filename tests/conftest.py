@@ -5,6 +5,7 @@ for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"):
     os.environ.setdefault(name, "1")
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ["MLFLOW_HTTP_REQUEST_TIMEOUT"] = "600"  # a server on a busy machine is slow, not away
+os.environ["CSIBREATH_MIRROR"] = "nowhere"  # no address: a test that fetches brings its own
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 
 import re  # noqa: E402

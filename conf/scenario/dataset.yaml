@@ -11,3 +11,4 @@ scenario:
   truth_rate_hz: null   # a belt's sampling rate, where its file has no time
   truth_offset_s: 0     # when the truth's clock read 0, in the capture's time; auto estimates it
   labels: null          # for a folder: where the labels stand in the names, as {subject}_{bpm}bpm
+  split: null           # only the rows with this in the manifest's column split; null or all: all

@@ -10,18 +10,26 @@ __version__ = "0.1.0"
 __all__ = [
     "Breath",
     "CsibreathError",
+    "Example",
     "Method",
     "Needs",
     "Recording",
     "Result",
     "Window",
     "estimate",
+    "evaluate",
+    "method",
     "read",
+    "score",
+    "simulate",
+    "windows",
 ]
 
 if TYPE_CHECKING:
-    from csibreath.api import estimate, read
-    from csibreath.breath import Breath, Window
+    from csibreath.api.estimating import estimate, method, score, windows
+    from csibreath.api.evaluating import evaluate, simulate
+    from csibreath.api.reading import read
+    from csibreath.breath import Breath, Example, Window
     from csibreath.errors import CsibreathError
     from csibreath.methods.base import Method, Needs
     from csibreath.recording import Recording
@@ -30,13 +38,15 @@ if TYPE_CHECKING:
 _HOMES = {
     "CsibreathError": "errors",
     "Breath": "breath",
+    "Example": "breath",
     "Window": "breath",
     "Method": "methods.base",
     "Needs": "methods.base",
     "Recording": "recording",
     "Result": "result",
-    "estimate": "api",
-    "read": "api",
+    "read": "api.reading",
+    **dict.fromkeys(("estimate", "method", "score", "windows"), "api.estimating"),
+    **dict.fromkeys(("evaluate", "simulate"), "api.evaluating"),
 }
 
 

@@ -39,9 +39,34 @@ class Window:
     start_s: float
     duration_s: float
 
+    def __repr__(self) -> str:
+        packets, tones, rx, tx = self.csi.shape
+        return (
+            f"<Window: {self.start_s:g} to {self.start_s + self.duration_s:g} s, "
+            f"{packets:,} packets, {tones} tones, {rx} rx × {tx} tx>"
+        )
+
     @property
     def packet_rate_hz(self) -> float:
         return len(self.time) / self.duration_s
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """A window with its truth, for a method's ``fit``.
+
+    Attributes:
+        window: As ``estimate`` would get it.
+        rates_bpm: The true rate of each person who breathes in it; empty where nobody does.
+        waveforms: ``[person, sample]``, their chests in steps of 0.1 s, rising on inhalation, with
+            NaN where a trace does not reach. None where the truth has no waveforms.
+        subject: From the manifest, or a name for each simulated room. None where it is not known.
+    """
+
+    window: Window
+    rates_bpm: tuple[float, ...]
+    waveforms: Floats | None = None
+    subject: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

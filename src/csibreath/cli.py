@@ -29,6 +29,9 @@ scenario.page=true window.hop=1 to watch). Without one, a simulated room is used
   persons=N          how many people, or auto
   window.seconds=S   the window; window.hop=S is the step between windows
   truth=15           the true rate, a list such as [12,18], none, or a file
+  scenario.split=S   of a public set (see `csibreath data`): tuning, test or all
+  folds=subject      for a method that learns: leave one subject out; folds=5: five groups
+  train=DATA         or learn from a manifest, a public set or a simulated scenario
   seed=N  output=FOLDER  tracking.enabled=false  tracking.uri=URI  tracking.experiment=NAME
 
   -m                 sweep over comma-separated values, as in -m window.seconds=15,30
@@ -85,6 +88,10 @@ def _parser() -> argparse.ArgumentParser:
     for command in (inspect, convert, replay):
         command.add_argument("options", nargs="*", metavar="hardware.KEY=VALUE", help=_READER_HELP)
     commands.add_parser("simulate", help="write a simulated capture with its truth")
+    data = commands.add_parser("data", help="list the public data sets, or fetch one")
+    data.add_argument("name", nargs="?", metavar="NAME", help="the set to fetch")
+    splits = ("tuning", "test", "all")
+    data.add_argument("--split", choices=splits, default="tuning", help="default: tuning")
     _add_plan(commands.add_parser("plan", help="say where to put one receiver for each sleeper"))
     report = commands.add_parser("report", help="compare the tracked runs of an experiment")
     report.add_argument("experiment", metavar="EXPERIMENT", help="its name in MLflow")
@@ -119,6 +126,10 @@ def _dispatch(words: list[str]) -> int:
                 group: ", ".join(choices(group))
                 for group in ("method", "hardware", "scenario", "experiment")
             }
+            if words[0] == "simulate":
+                from csibreath.datasets.catalogue import SETS
+
+                groups["scenario"] = ", ".join(s for s in choices("scenario") if s not in SETS)
             print(_HYDRA_COMMANDS[words[0]].format(**groups), end="")
             return 0
         from csibreath.runner import hydra_commands
@@ -145,6 +156,13 @@ def _dispatch(words: list[str]) -> int:
         replay(
             arguments.file, arguments.target, arguments.speed, Reader.from_words(arguments.options)
         )
+    elif arguments.command == "data":
+        from csibreath.runner import data_sets
+
+        if arguments.name is None:
+            data_sets.list_sets()
+        else:
+            data_sets.fetch_set(arguments.name, arguments.split)
     elif arguments.command == "plan":
         from csibreath.runner.planning import run_plan
 

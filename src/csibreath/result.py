@@ -1,11 +1,42 @@
 """What `csibreath.estimate` returns."""
 
-from dataclasses import dataclass
+import html
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
+import numpy as np
+from pydantic import Field
+
+from csibreath.errors import InputError
+from csibreath.evaluation.analysis import Analysis
+from csibreath.evaluation.sample import counted
+from csibreath.evaluation.scoring import ScoredRecording, score
+from csibreath.evaluation.truths import labelled, truth_of
+from csibreath.settings import Positive, Settings
 from csibreath.tables import Tables
+from csibreath.truth import Person, Truth
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+GivenTruth = Truth | float | str | os.PathLike[str] | Sequence[float | str | os.PathLike[str]]
+_MOST_ROWS = 12
 
 
-@dataclass(frozen=True, eq=False)
+class _TruthOptions(Settings):
+    truth: list[Annotated[float, Field(gt=0, le=120, strict=True)]] | str | list[str]
+    column: list[int | str] | int | str | None
+    rate_hz: Positive | None
+
+
+class _Offset(Settings):
+    offset_s: float | Literal["auto"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Result(Tables):
     """Breathing as pandas tables, with the columns of the result files.
 
@@ -17,3 +48,79 @@ class Result(Tables):
         reasons: ``recording, start, end, person, reason``, for each row of ``windows`` that has
             no rate, in their order.
     """
+
+    _analysis: Analysis | None = field(default=None, kw_only=True)
+    _persons: int | str | None = field(default=None, kw_only=True)
+
+    def plot(
+        self,
+        truth: GivenTruth | None = None,
+        *,
+        column: int | str | list[int | str] | None = None,
+        rate_hz: float | None = None,
+        offset_s: float | Literal["auto"] = 0,
+    ) -> "Figure":
+        """The rates over time and the start of each waveform, over the truth if there is one.
+
+        The arguments are those of `csibreath.score`. A notebook shows the figure as it is.
+
+        Example:
+            >>> result = csibreath.estimate("capture.dat", "farsense", window=30)
+            >>> result.plot(15).savefig("breathing.png")
+        """
+        from csibreath.reporting.figures import recording_figure  # matplotlib is slow to import
+
+        return recording_figure(self._scored(truth, column, rate_hz, offset_s))
+
+    def _readings(self) -> Analysis:
+        if self._analysis is None:
+            raise InputError("this result has only its tables: get one from csibreath.estimate")
+        return self._analysis
+
+    def _scored(
+        self, truth: GivenTruth | None, column: object, rate_hz: object, offset_s: object
+    ) -> ScoredRecording:
+        offset = _Offset.check({"offset_s": offset_s}).offset_s
+        if truth is None:
+            return score(self._readings(), None)
+        given = truth.tolist() if isinstance(truth, np.ndarray | np.generic) else truth
+        listed: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
+        if all(isinstance(one, Person) for one in listed):
+            return score(self._readings(), tuple(listed), offset)
+        plain = [_plain(one) for one in listed]
+        values = {"truth": given if isinstance(given, str) else plain}
+        options = _TruthOptions.check(values | {"column": column, "rate_hz": rate_hz})
+        entry = labelled(Path(), options.truth)
+        people = truth_of(entry, options.column, options.rate_hz, self._persons)
+        return score(self._readings(), people, offset)
+
+    def __repr__(self) -> str:
+        return f"<Result: {self._summary()}>"
+
+    def _repr_html_(self) -> str:
+        """For notebooks."""
+        windows = self.windows.drop(columns="recording").round(2)
+        parts = [f"<p><b>Result:</b> {html.escape(self._summary())}</p>"]
+        if len(self.reasons):
+            unanswered = windows.index[windows["bpm"].isna()]
+            windows["reason"] = self.reasons["reason"].set_axis(unanswered)
+        for table in (windows, self.events.drop(columns="recording").round(1)):
+            if len(table):
+                shown = table.astype(object).where(table.notna(), "")
+                parts.append(shown.to_html(index=False, max_rows=_MOST_ROWS, border=0))
+        return "\n".join(parts)
+
+    def _summary(self) -> str:
+        rated = self.windows.dropna(subset="bpm")
+        windows = counted(self.windows["start"].nunique(), "window")
+        medians = rated.groupby("person")["bpm"].median()
+        parts = [f"{rated['start'].nunique()} of {windows} with a rate"]
+        parts += [f"person {person}: median {bpm:.1f} bpm" for person, bpm in medians.items()]
+        parts += [f"{count} {kind}" for kind, count in self.events["kind"].value_counts().items()]
+        return "; ".join(parts)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.item() if isinstance(value, np.generic) else value

@@ -36,6 +36,15 @@ class Person:
     leaves: bool = False
     apneas_scored: bool = False
 
+    def __repr__(self) -> str:
+        parts = []
+        if len(self.count) > 1:
+            start_s, end_s = self.count_time[[0, -1]]
+            parts.append(f"{self.rate_bpm(start_s, end_s):.1f} bpm on average")
+        parts += ["a waveform"] * (self.chest is not None)
+        parts += [f"apneas: {len(self.apneas)}"] * bool(self.apneas)
+        return f"<Person: {', '.join(parts) or 'no rate'}>"
+
     @property
     def knows_apneas(self) -> bool:
         """A rate alone says nothing of pauses."""

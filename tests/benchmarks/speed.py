@@ -24,6 +24,7 @@ from csibreath.dsp.projection import best_projections
 from csibreath.hardware import Reader
 from csibreath.io.formats import detection
 from csibreath.methods import catalogue
+from csibreath.methods.base import learns
 from csibreath.placement.planner import paper_bedroom, plan
 from csibreath.shipped import choices
 from tests.benchmarks.timing import race, row
@@ -136,6 +137,8 @@ def methods(folder):
     path = written(folder, "intel5300", 300)
     for name in choices("method"):
         method = catalogue.load(name)
+        if learns(method):
+            continue
         persons = None if name == "subspace" else min(2, method.needs.most_persons or 2)
         (took_s, _), (decoding_s, _) = race(
             partial(csibreath.estimate, path, name, persons), partial(decode, path), budget_s=5

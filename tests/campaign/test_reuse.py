@@ -87,7 +87,8 @@ def test_a_glob_sweeps_over_the_names_that_fit(lab):
     assert lab(*SWEEP, "method=glob(told*)").code == 0
     assert pd.read_csv("out/jobs.csv")["name"].tolist() == ["told", "told_too"]
     assert lab(*SWEEP, "method=glob(f*)", "window.seconds=20").code == 0
-    assert pd.read_csv("out/jobs.csv")["name"].tolist() == ["farsense", "fresnel", "fullbreathe"]
+    names = pd.read_csv("out/jobs.csv")["name"].tolist()
+    assert names == ["farsense", "forest", "fresnel", "fullbreathe"]
     assert "glob(x*) gives no value" in lab(*SWEEP, "method=glob(x*)").err
 
 

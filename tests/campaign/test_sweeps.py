@@ -28,7 +28,7 @@ def family(uri="mlruns"):
 
 @pytest.mark.parametrize("name", choices("experiment"))
 def test_every_campaign_runs_at_its_quick_size(cli, ready_store, name):
-    if "${data:" in (ROOT / "experiments" / f"{name}.yaml").read_text():
+    if "manikin" in (ROOT / "experiments" / f"{name}.yaml").read_text():
         real("manikin")
     finished = cli("run", f"experiment={name}", "quick=true", "output=out")
     assert (finished.code, finished.err) == (0, "")

@@ -1,9 +1,13 @@
 """What every shipped method must pass."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
 import csibreath
+from csibreath.evaluation.inputs import gather
+from csibreath.evaluation.learning import fitted
 from csibreath.placement.planner import paper_bedroom, plan
 from csibreath.placement.scenario import as_scenario
 from csibreath.shipped import choices
@@ -13,12 +17,19 @@ pytestmark = pytest.mark.parametrize("method", choices("method"))
 
 FREQUENCY = 5.24e9 + 625e3 * np.arange(30)
 TIME = np.arange(1200) / 20
+TRAIN = "train=[bed,'scenario.people=1','scenario.duration_s=60','hardware.packet_rate_hz=20']"
+
+
+@cache
+def ready(method):
+    config = configure(f"method={method}", TRAIN)
+    return fitted(config, gather(config))
 
 
 @pytest.mark.parametrize("value", [0, 3 + 4j])
 def test_constant_input_gets_no_rate(method, value):
     recording = csibreath.Recording(np.full((1200, 30, 3, 3), value), TIME, FREQUENCY)
-    windows = csibreath.estimate(recording, method, window=30).windows
+    windows = csibreath.estimate(recording, ready(method), window=30).windows
     assert len(windows) == 2
     assert windows["bpm"].isna().all()
 
@@ -29,7 +40,7 @@ def test_a_still_channel_under_a_random_phase_gets_no_rate(method):
         rng.normal(size=(30, 3, 3, 2)) @ [1, 1j] * np.exp(2j * np.pi * rng.random((1200, 1, 1, 1)))
     )
     windows = csibreath.estimate(
-        csibreath.Recording(csi, TIME, FREQUENCY), method, window=30
+        csibreath.Recording(csi, TIME, FREQUENCY), ready(method), window=30
     ).windows
     assert windows["bpm"].isna().all()
 
@@ -39,7 +50,10 @@ def test_gappy_input_gets_no_rate(method):
     heard = whole.time % 10 > 6
     heard[0] = True
     gappy = csibreath.Recording(whole.csi[heard], whole.time[heard], whole.frequency)
-    assert list(csibreath.estimate(gappy, method, window=30).windows["state"]) == ["gap", "gap"]
+    assert list(csibreath.estimate(gappy, ready(method), window=30).windows["state"]) == [
+        "gap",
+        "gap",
+    ]
 
 
 def test_known_answer(method):
@@ -79,6 +93,6 @@ def test_known_answer(method):
     easy += [f"hardware.faults.{fault}" for fault in ("gain_levels=1", "gain_step_db=6", "bits=12")]
     easy += ["scenario.body.abdomen_m2=0", "hardware.faults.drift_db=-50"]
     scores = metrics(
-        f"method={method}", *scene, *easy, f"scenario.people={people}", f"persons={people}"
+        f"method={method}", TRAIN, *scene, *easy, f"scenario.people={people}", f"persons={people}"
     )
     assert scores["within_1_bpm"] == 1

@@ -5,6 +5,7 @@ Under ``1/``, all from simulated data, with paths rewritten to ``/project`` and 
 - ``project``: a run on a manifest and a sweep, from commit 4fc1eb2, with their store as SQL text.
 - ``live``: a live run's folder, with its saved stream, ``live.yaml`` and ``reasons.csv``.
 - ``origin``: a run's folder with the block ``origin`` in its config, and the record of its files.
+- ``learned``: a run of ``forest`` with ``train``, and the column ``subject`` in its tables.
 """
 
 import shutil
@@ -40,8 +41,8 @@ def project(data):
 
 def assert_same_tables(first, second):
     for path in Path(first).glob("*.csv"):
-        tables = pd.read_csv(path), pd.read_csv(Path(second, path.name))
-        pd.testing.assert_frame_equal(*tables, atol=0.01)
+        before, now = pd.read_csv(path), pd.read_csv(Path(second, path.name))
+        pd.testing.assert_frame_equal(before, now.iloc[:, : before.shape[1]], atol=0.01)
 
 
 def test_its_store_opens_whole_and_reports_the_same_values(cli, project):
@@ -109,3 +110,12 @@ def test_a_folder_with_its_origin_and_record_is_known_and_finds_its_data(cli, da
     assert (finished.code, "is gone" in finished.err) == (0, False)
     assert_same_tables("out", "again")
     assert summary("again")["n"] == summary("out")["n"]
+
+
+def test_a_run_that_learned_learns_again(cli, data):
+    shutil.copytree(SAMPLES / "learned/out", "out")
+    finished = cli("run", "out/config.yaml", "output=again")
+    assert (finished.code, finished.err) == (0, "")
+    assert summary("again")["training"] == summary("out")["training"]
+    for name in ("windows.csv", "scores.csv"):
+        assert list(pd.read_csv(f"again/{name}")) == list(pd.read_csv(f"out/{name}"))

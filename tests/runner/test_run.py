@@ -45,7 +45,7 @@ def test_a_run_writes_its_files_and_prints_rates_beside_the_truth(cli):
     assert "true bpm" in finished.out
     assert str(folder / "report.html") in finished.out
     assert [Path(folder, name).read_text().splitlines()[0] for name in SAME_EVERY_TIME[:3]] == [
-        "recording,start,end,person,bpm,confidence,state",
+        "recording,start,end,person,bpm,confidence,state,subject",
         "recording,time,person,chest",
         "recording,start,end,person,kind",
     ]

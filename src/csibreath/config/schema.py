@@ -1,6 +1,7 @@
 """A composed configuration, checked whole before any work."""
 
 import os
+import re
 import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,13 +11,15 @@ from typing import Annotated, Any, Literal, cast
 from hydra.errors import InstantiationException
 from hydra.utils import instantiate
 from omegaconf import DictConfig, OmegaConf
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, field_validator
 
+from csibreath.config.composition import key_of, locate
 from csibreath.config.dependencies import Dependencies, dependencies_of
 from csibreath.config.passwords import conceal
+from csibreath.datasets.catalogue import Split, named
 from csibreath.errors import ConfigError, RetiredKeyWarning
 from csibreath.hardware import Profile, Reader
-from csibreath.methods.base import Method
+from csibreath.methods.base import Method, learns
 from csibreath.pipeline.windows import WindowSettings
 from csibreath.settings import Count, Positive, Settings, explain
 from csibreath.shipped import choices
@@ -34,10 +37,20 @@ OmegaConf.register_new_resolver(
     "sized", lambda full, quick, _root_: quick if _root_.quick else full, replace=True
 )
 
+# ${by_scenario:{NAME:VALUE,...}} is the value for the run's scenario, or null.
+OmegaConf.register_new_resolver(
+    "by_scenario", lambda values, _root_: values.get(_root_.scenario.name), replace=True
+)
+
 ORIGIN = "origin"
 """The block of a saved configuration that says where it came from. It configures nothing."""
 
 _SHORTEST_WINDOW_S = 1.0  # one breath at 60 bpm
+
+METRIC_WITHIN = {0.5: "detection_rate", 1.0: "within_1_bpm", 2.0: "success_rate"}
+"""By a public set's tolerance in bpm."""
+
+_TRAINING_KEY = re.compile(r"scenario\..+|hardware(\..+)?|seed|window\.hop")
 
 TrueRate = Annotated[float, Field(gt=0, le=120, strict=True)]
 
@@ -53,6 +66,21 @@ class Recorded(Source):
     kind: Literal["recording", "dataset"]
     truth_offset_s: float | Literal["auto"]
     labels: str | None = None
+    split: str | int | None = None
+
+
+class Public(Settings):
+    kind: Literal["public"]
+    name: str
+    split: Split
+    tolerance_bpm: float
+
+    @field_validator("tolerance_bpm")
+    @classmethod
+    def _has_a_metric(cls, tolerance_bpm: float) -> float:
+        if tolerance_bpm not in METRIC_WITHIN:
+            raise ValueError("choose 0.5, 1 or 2")
+        return tolerance_bpm
 
 
 class Live(Source):
@@ -87,11 +115,34 @@ class Options(Settings):
     persons: Count | Literal["auto"] | None
     window: WindowSettings
     truth: TrueRate | list[TrueRate] | str | list[str] | None
+    folds: Literal["subject"] | Annotated[int, Field(ge=2, strict=True)] | None = None
+    train: str | Annotated[list[str], Field(min_length=1)] | None = None
     seed: Annotated[int, Field(ge=0)]
     output: str | None
     tracking: Tracking
     quick: bool
     campaign: Campaign
+
+    @property
+    def training(self) -> list[tuple[str, list[str]]]:
+        """Each source that ``train`` names, with the overrides that follow it."""
+        sources: list[tuple[str, list[str]]] = []
+        for word in [self.train] if isinstance(self.train, str) else self.train or []:
+            if not _is_override(word):
+                sources.append((word, []))
+            elif sources and _TRAINING_KEY.fullmatch(key_of(word)):
+                sources[-1][1].append(word)
+            else:
+                raise ConfigError(
+                    f"train: {word} cannot stand here: name the data first, and then set its "
+                    "scenario, hardware, seed or window.hop, as in train=[sofa,scenario.trials=40]"
+                )
+        return sources
+
+
+def _is_override(word: str) -> bool:
+    has_key = re.match(r"\+{0,2}(?!scenario=)[\w.]+=", word)
+    return bool(has_key) and not os.path.exists(word)  # noqa: PTH110 (it never raises)
 
 
 @dataclass(frozen=True)
@@ -102,12 +153,23 @@ class Config:
     options: Options
     hardware: Reader
     method: Method
-    scenario: Scene | Recorded | Live
+    scenario: Scene | Recorded | Public | Live
+    ignored: tuple[str, ...] = ()
+    """``folds`` and ``train``, where they are set for a method that does not learn."""
 
     @property
     def notices(self) -> list[str]:
         """Of keys that are set and have no effect. The command shows each once."""
-        return list(filter(None, self.method._retired_in(self.values["method"]).values()))
+        notices = list(filter(None, self.method._retired_in(self.values["method"]).values()))
+        if learns(self.method) and not (self.is_trained or self.method._needs_training()):
+            notices.append(
+                f"neither folds nor train is set, so {self.name('method')} is not fitted"
+            )
+        return notices
+
+    @property
+    def is_trained(self) -> bool:
+        return bool(self.options.folds or self.options.train)
 
     @cached_property
     def dependencies(self) -> Dependencies:
@@ -129,8 +191,9 @@ def plain(node: DictConfig) -> dict[str, Any]:
     return cast(dict[str, Any], OmegaConf.to_container(node, resolve=True, throw_on_missing=True))
 
 
-def check(composed: DictConfig) -> Config:
-    values = plain(composed)
+def check(composed: DictConfig, given: tuple[str, Method] | None = None) -> Config:
+    """A method that is ``given``, with its name, takes the place of the composed one."""
+    values = plain(composed) | ({"method": {"name": given[0]}} if given else {})
     values.pop(ORIGIN, None)
     groups = {}
     for group in ("hardware", "method", "scenario"):
@@ -139,10 +202,13 @@ def check(composed: DictConfig) -> Config:
         groups[group] = dict(values[group])
     options = Options.check({key: value for key, value in values.items() if key not in groups})
 
-    kinds: dict[object, type[Scene | Recorded | Live]] = {"simulated": Scene, "live": Live}
+    kinds: dict[object, type[Scene | Recorded | Public | Live]]
+    kinds = {"simulated": Scene, "public": Public, "live": Live}
     scenario = kinds.get(str(groups["scenario"].get("kind")), Recorded).check(
         groups["scenario"], "scenario"
     )
+    if isinstance(scenario, Public):
+        named(scenario.name)
     del groups["hardware"]["name"]
     hardware = (Profile if "faults" in groups["hardware"] else Reader).check(
         groups["hardware"], "hardware"
@@ -158,13 +224,33 @@ def check(composed: DictConfig) -> Config:
     _make_absolute(values)
     if options.tracking.uri:  # these values are saved and shared, so no password stays in them
         values["tracking"]["uri"] = options.tracking.uri = conceal(options.tracking.uri)
-    config = Config(values, options, hardware, _build_method(groups["method"]), scenario)
+    method = given[1] if given else _build_method(groups["method"])
+    ignored = _settle_training(values, options, method, scenario.kind)
+    config = Config(values, options, hardware, method, scenario, ignored)
     if config.window_s < min(_SHORTEST_WINDOW_S, config.method.window_s):  # it may ask for less
         raise ConfigError(
             f"window.seconds={config.window_s:g} is shorter than any breath: give a window of "
             "several breaths, such as 30, and set window.hop for more frequent readings"
         )
     return config
+
+
+def _settle_training(
+    values: dict[str, Any], options: Options, method: Method, kind: str
+) -> tuple[str, ...]:
+    """Returns the keys that have no effect. They are unset, so that the job is the same one."""
+    if not learns(method):
+        ignored = tuple(key for key in ("folds", "train") if getattr(options, key))
+        options.folds = options.train = values["folds"] = values["train"] = None
+        return ignored
+    if options.folds and kind in ("recording", "live"):
+        raise ConfigError("folds divides a data set by subject: for one capture, set train instead")
+    try:
+        words = [word for source, rest in options.training for word in (locate(source), *rest)]
+    except ConfigError as error:
+        raise ConfigError(f"train: {str(error).removeprefix('train: ')}") from None
+    options.train = values["train"] = words or None
+    return ()
 
 
 def as_recording(config: Config, path: Path) -> Config:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from csibreath.breath import Event, Reading
+from csibreath.breath import Breath, Event, Reading, Window
 from csibreath.dsp.spectrogram import ChannelSpectrogram, Spectrogram
 from csibreath.jit import working_clock_s
 from csibreath.methods.base import Method
@@ -87,3 +87,22 @@ def analyse(
         computing_s,
         spectrogram.finish() if spectrogram else None,
     )
+
+
+class _Collector(Method):
+    keep: Callable[[Window], None]
+
+    def estimate(self, window: Window, persons: int | None) -> list[Breath]:
+        self.keep(window)
+        return []
+
+
+def windows_of(stream: Stream, window: WindowSettings) -> Iterator[Window]:
+    """What a method is shown, taken from the pipeline itself. A gap is shown to none."""
+    assert window.seconds is not None
+    shown: list[Window] = []
+    # The pipeline copies its method, and would copy the list with a bound method.
+    collector = _Collector(window_s=window.seconds, keep=lambda one: shown.append(one))
+    for _ in Pipeline(stream.radio, collector, 1, window).run(stream.chunks()):
+        if shown:
+            yield shown.pop()

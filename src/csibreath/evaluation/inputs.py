@@ -1,19 +1,23 @@
-"""What a scenario gives to work on: streams, each with its truth and its number of people."""
+"""From a configuration to its data, with every file found and checked before any work."""
 
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
-from csibreath.config.schema import Config, Live, Recorded, Source
-from csibreath.errors import ConfigError, IncompatibleError, InputError
+from csibreath.config.composition import compose_on
+from csibreath.config.schema import Config, Live, Public, Recorded, Source
+from csibreath.datasets import cache
+from csibreath.datasets.catalogue import named
+from csibreath.errors import ConfigError, CsibreathError, IncompatibleError, InputError
+from csibreath.evaluation.folds import require_foldable
 from csibreath.evaluation.sample import require_columns
-from csibreath.evaluation.truths import load_truth
+from csibreath.evaluation.training_data import require_apart, training_config
+from csibreath.evaluation.truths import labelled, truth_of
+from csibreath.evaluation.work import Item, Work
 from csibreath.io.capture import KEEP_BYTES, Capture
-from csibreath.io.files import blamed_on, sha256
+from csibreath.io.files import blamed_on
 from csibreath.io.guard import original_name
 from csibreath.io.output_folder import is_ours
 from csibreath.io.simulated import is_simulated
@@ -22,53 +26,15 @@ from csibreath.io.truth.manifest import (
     Entry,
     label_by_name,
     list_folder,
-    parse_rates,
     read_manifest,
 )
-from csibreath.methods.catalogue import require_fit
+from csibreath.methods.catalogue import require_fit, require_trained
 from csibreath.pipeline.stream import require_length
 from csibreath.recording import Radio, Stream
+from csibreath.shipped import suggest
 from csibreath.simulation.scene import Scene
 from csibreath.simulation.stream import start_trial
-from csibreath.truth import Person, Truth
-
-
-@dataclass(frozen=True)
-class Item:
-    """One recording or trial. ``persons`` is None where the method is to count them."""
-
-    name: str
-    duration_s: float
-    persons: int | None
-    open: Callable[[], tuple[Stream, Truth | None]]
-    subject: str | None = None
-    about: dict[str, Any] = field(default_factory=dict)
-    truth_offset_s: float | Literal["auto"] = 0
-
-
-@dataclass
-class Work:
-    """``digests`` maps each input file to its SHA-256; ``skipped`` maps a file to the reason.
-
-    ``simulated`` is for rooms that are made up as they run. A file may be simulated too: `data`.
-    """
-
-    simulated: bool
-    items: list[Item] = field(default_factory=list)
-    digests: dict[str, str] = field(default_factory=dict)
-    skipped: dict[str, str] = field(default_factory=dict)
-
-    def note_input(self, path: Path) -> None:
-        self.digests[str(path.absolute())] = sha256(path)
-
-    @property
-    def data(self) -> Literal["simulated", "recorded", "mixed"]:
-        kinds = {self.simulated or item.about.get("simulated", False) for item in self.items}
-        return "mixed" if len(kinds) > 1 else "simulated" if True in kinds else "recorded"
-
-    @property
-    def data_in_words(self) -> str:
-        return "simulated and recorded" if self.data == "mixed" else self.data
+from csibreath.truth import Truth
 
 
 class _Unusable(InputError):
@@ -77,24 +43,62 @@ class _Unusable(InputError):
 
 def gather(config: Config) -> Work:
     """Look at every input first, so that a bad one is refused before any work."""
+    if not config.is_trained:
+        require_trained(config.method, config.name("method"))
+    work = _collect(config)
+    if not work.simulated:
+        require_columns(config.options.campaign.columns, (i.about["notes"] for i in work.items))
+    if config.options.folds:
+        require_foldable(config, work)
+    add_training(config, work)
+    return work
+
+
+def add_training(config: Config, work: Work) -> None:
+    """What ``train`` names. ``work`` is what will be scored; for a live run it is empty."""
+    for source, overrides in config.options.training:
+        try:
+            own = training_config(config, work, source, overrides)
+            if isinstance(own.scenario, Live):
+                raise ConfigError("a live stream has no labels: name a data set")
+            work.training.append((own, _collect(own)))
+            require_apart(config, work, *work.training[-1])
+        except CsibreathError as error:
+            raise type(error)(f"train={source.removeprefix('scenario=')}: {error}") from None
+
+
+def fetch_ahead(config: Config) -> None:
+    """The public sets that it names. `gather` would fetch them too, but under another's bar."""
+    named_here = (compose_on(*source).scenario for source in config.options.training)
+    for scenario in (config.values["scenario"], *named_here):
+        if scenario.get("kind") == "public":
+            public = Public.check(scenario, "scenario")
+            cache.fetch(named(public.name), public.split)
+
+
+def _collect(config: Config) -> Work:
     if isinstance(config.scenario, Scene):
         return _simulated(config, config.scenario)
     if isinstance(config.scenario, Live):
         raise ConfigError("a live stream passes once: run it alone, then sweep over what it saved")
-    work = _recorded(config, config.scenario)
-    require_columns(config.options.campaign.columns, (item.about["notes"] for item in work.items))
-    return work
+    if isinstance(config.scenario, Public):
+        cache.fetch(named(config.scenario.name), config.scenario.split)
+    return _recorded(config, config.scenario)
 
 
 def files_read(config: Config, work: Work) -> list[Path]:
-    return [Path(path) for path in (*work.digests, *config.dependencies.digests)]
+    return [*map(Path, (*work.digests, *work.training_digests, *config.dependencies.digests))]
 
 
 def name_of_data(config: Config) -> str:
     if isinstance(config.scenario, Scene):
         return f"{config.name('scenario')}, simulated on {config.name('hardware')}"
+    split = config.values["scenario"].get("split")
+    part = "" if split is None else f" ({split})"
+    if isinstance(config.scenario, Public):
+        return config.scenario.name + part
     path = config.values["scenario"]["path"].replace("\\", "/").split("/")
-    return str("/".join(path[-2:]) if path[-1] == MANIFEST_NAME else path[-1])
+    return str("/".join(path[-2:]) if path[-1] == MANIFEST_NAME else path[-1]) + part
 
 
 def list_captures(folder: Path) -> list[Entry]:
@@ -108,14 +112,31 @@ def list_captures(folder: Path) -> list[Entry]:
     ]
 
 
-def list_entries(config: Config, scenario: Recorded) -> tuple[Path | None, list[Entry]]:
+def list_entries(config: Config, scenario: Recorded | Public) -> tuple[Path | None, list[Entry]]:
     """The manifest, if there is one, and the captures. None of them is opened."""
+    if isinstance(scenario, Public):
+        return None, cache.entries(named(scenario.name), scenario.split)
     path = Path(scenario.path)
     if scenario.kind == "recording":
-        return None, [_entry(path, config.options.truth)]
+        return None, [labelled(path, config.options.truth)]
     if scenario.labels is None and (path / MANIFEST_NAME).is_file():
         path /= MANIFEST_NAME
-    return (None, list_captures(path)) if path.is_dir() else (path, read_manifest(path))
+    manifest, entries = (
+        (None, list_captures(path)) if path.is_dir() else (path, read_manifest(path))
+    )
+    with blamed_on(path):
+        return manifest, _of_split(entries, scenario.split)
+
+
+def _of_split(entries: list[Entry], split: str | int | None) -> list[Entry]:
+    if split in (None, "all"):
+        return entries
+    cells = [{key.lower(): cell for key, cell in e.notes.items()}.get("split") for e in entries]
+    if not (known := sorted({cell.lower() for cell in cells if cell})):
+        raise InputError("no column split gives its parts: add one, or drop scenario.split")
+    if (wanted := str(split).lower()) not in known:
+        raise InputError(f"no row has the split {split}: {suggest(wanted, [*known, 'all'])}")
+    return [e for e, cell in zip(entries, cells, strict=True) if (cell or "").lower() == wanted]
 
 
 def persons_for(
@@ -156,8 +177,8 @@ def _simulated(config: Config, scene: Scene) -> Work:
     return work
 
 
-def _recorded(config: Config, scenario: Recorded) -> Work:
-    path, work = Path(scenario.path), Work(simulated=False)
+def _recorded(config: Config, scenario: Recorded | Public) -> Work:
+    work = Work(simulated=False)
     manifest, entries = list_entries(config, scenario)
     if scenario.kind == "recording":
         _add(work, config, entries[0], KEEP_BYTES)
@@ -166,12 +187,13 @@ def _recorded(config: Config, scenario: Recorded) -> Work:
         work.note_input(manifest)
     # A folder holds notes and false starts too. In a manifest, a bad truth is the user's to mend,
     # and a method that cannot take every capture must not be scored on the rest.
-    passed_over = (_Unusable,) if manifest else (InputError, IncompatibleError)
-    pattern, problems = None if manifest else scenario.labels, []
+    is_folder = manifest is None and isinstance(scenario, Recorded)
+    passed_over = (InputError, IncompatibleError) if is_folder else (_Unusable,)
+    pattern, problems = getattr(scenario, "labels", None) if is_folder else None, []
     for entry in entries:
         try:
-            labelled = entry if pattern is None else label_by_name(entry, pattern)
-            _add(work, config, labelled, KEEP_BYTES / len(entries))
+            listed = entry if pattern is None else label_by_name(entry, pattern)
+            _add(work, config, listed, KEEP_BYTES / len(entries))
         except passed_over as error:
             work.skipped[entry.name] = str(error).removeprefix(f"{entry.path}: ")
             problems.append(error)
@@ -181,48 +203,25 @@ def _recorded(config: Config, scenario: Recorded) -> Work:
         cause = (
             f"no file in it can be used; {problems[0]}" if problems else "it is empty: add captures"
         )
-        raise InputError(f"{path}: {cause}")
+        raise InputError(f"{getattr(scenario, 'path', scenario.name)}: {cause}")
     return work
 
 
-def _entry(path: Path, truth: float | list[float] | str | list[str] | None) -> Entry:
-    if truth is None:
-        return Entry(path.name, path)
-    if (
-        isinstance(truth, str)
-        and re.fullmatch(r"none|[\d. ]+", truth, re.I)
-        and not Path(truth).exists()
-    ):
-        return Entry(path.name, path, parse_rates(truth))
-    listed: list[float | str] = [*truth] if isinstance(truth, list) else [truth]
-    files = tuple(Path(one) for one in listed if isinstance(one, str))
-    return Entry(path.name, path, tuple(one for one in listed if not isinstance(one, str)), files)
-
-
 def truth_files(config: Config) -> tuple[Path, ...]:
-    return _entry(Path(), config.options.truth).truth
+    return labelled(Path(), config.options.truth).truth
 
 
 def count_labels(config: Config, scenario: Live) -> int | None:
     """The people in a live run's truth. Reading it now refuses a bad one before any work."""
-    truth = _truth(config, _entry(Path(), config.options.truth), scenario)
+    truth = _truth(config, labelled(Path(), config.options.truth), scenario)
     return None if truth is None else len(truth)
 
 
 def _truth(
     config: Config, entry: Entry, scenario: Source, capture: Capture | None = None
 ) -> Truth | None:
-    if entry.truth:
-        columns = [] if scenario.truth_column is None else scenario.truth_column
-        persons = config.options.persons or entry.persons
-        return load_truth(
-            entry.truth,
-            columns if isinstance(columns, list) else [columns],
-            scenario.truth_rate_hz,
-            persons if isinstance(persons, int) else None,
-            capture,
-        )
-    return None if entry.rates_bpm is None else tuple(map(Person.steady, entry.rates_bpm))
+    persons = config.options.persons or entry.persons
+    return truth_of(entry, scenario.truth_column, scenario.truth_rate_hz, persons, capture)
 
 
 @contextmanager
@@ -234,10 +233,12 @@ def _or_unusable() -> Iterator[None]:
 
 
 def _add(work: Work, config: Config, entry: Entry, keep_bytes: float) -> None:
-    scenario = Recorded.check(dict(config.scenario) | entry.truth_options, entry.name)
+    is_public = isinstance(config.scenario, Public)  # its labels are rates, with no truth files
+    values = dict(config.scenario) | entry.truth_options
+    scenario = None if is_public else Recorded.check(values, entry.name)
     with _or_unusable():
         capture = Capture(entry.path, config.hardware, keep_bytes)
-    truth = _truth(config, entry, scenario, capture)
+    truth = _truth(config, entry, scenario, capture) if scenario else truth_of(entry)
     labels = None if truth is None else len(truth)
     persons = persons_for(config, capture.radio, str(entry.path), entry.persons, labels)
     with _or_unusable(), blamed_on(entry.path):
@@ -259,6 +260,6 @@ def _add(work: Work, config: Config, entry: Entry, keep_bytes: float) -> None:
         lambda: (capture, truth),
         entry.subject,
         about,
-        scenario.truth_offset_s if entry.truth else 0,
+        scenario.truth_offset_s if scenario and entry.truth else 0,
     )
     work.items.append(item)

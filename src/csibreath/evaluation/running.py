@@ -8,10 +8,15 @@ import pandas as pd
 
 from csibreath.config.schema import Config
 from csibreath.evaluation.analysis import analyse
-from csibreath.evaluation.inputs import Item, Work, name_of_data
+from csibreath.evaluation.folds import Fold, folds_of
+from csibreath.evaluation.inputs import name_of_data
+from csibreath.evaluation.learning import fitted
 from csibreath.evaluation.metrics import Metrics, pool
 from csibreath.evaluation.sample import Sample
 from csibreath.evaluation.scoring import ScoredRecording, score
+from csibreath.evaluation.work import Item, Work
+from csibreath.methods.base import Method
+from csibreath.pipeline.windows import WindowSettings
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,7 @@ class Outcome:
     config: Config
     work: Work
     recordings: list[Analysed]
+    folds: list[Fold]
 
     @cached_property
     def metrics(self) -> Metrics:
@@ -55,6 +61,9 @@ class Outcome:
     def table(self, name: str) -> pd.DataFrame:
         """``windows``, ``waveforms``, ``events``, ``reasons`` or ``scores``, of all recordings."""
         parts = [getattr(r if name == "scores" else r.result, name) for r in self.recordings]
+        if name in ("windows", "scores"):
+            subjects = (recording.item.subject for recording in self.recordings)
+            parts = [part.assign(subject=who) for part, who in zip(parts, subjects, strict=True)]
         return pd.DataFrame(pd.concat(parts, ignore_index=True))
 
 
@@ -65,23 +74,30 @@ def execute(
 
     The first ``drawn`` items get a spectrogram.
     """
-    recordings = [
-        _analyse(config, item, work.simulated, advance, at < drawn)
-        for at, item in enumerate(work.items)
-    ]
-    return Outcome(config, work, recordings)
+    folds, done = folds_of(config, work), {}
+    for fold in folds:
+        method = fitted(config, work, fold.learned)
+        for at in fold.scored:
+            item, window = work.items[at], config.options.window
+            done[at] = _analyse(method, window, item, work.simulated, advance, at < drawn)
+    return Outcome(config, work, [done[at] for at in sorted(done)], folds)
 
 
 def _analyse(
-    config: Config, item: Item, simulated: bool, advance: Callable[[float], None], draw: bool
+    method: Method,
+    window: WindowSettings,
+    item: Item,
+    simulated: bool,
+    advance: Callable[[float], None],
+    draw: bool,
 ) -> Analysed:
     stream, truth = item.open()
     analysis = analyse(
         item.name,
         stream,
-        config.method,
+        method,
         item.persons,
-        config.options.window,
+        window,
         simulated=simulated,
         draw=draw,
         advance=advance,

@@ -1,5 +1,6 @@
 """From truth files to people."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,11 +15,41 @@ from csibreath.io.formats.detection import head_of
 from csibreath.io.text.tables import decode
 from csibreath.io.truth import belts
 from csibreath.io.truth.intervals import Interval, read_intervals
+from csibreath.io.truth.manifest import Entry, parse_rates
 from csibreath.io.truth.sensors import read_sensors
 from csibreath.io.truth.truth_json import read_truth
 from csibreath.truth import Person, Truth
 
 _HIGHEST_BPM = 120
+
+
+def labelled(path: Path, truth: float | list[float] | str | list[str] | None) -> Entry:
+    """A capture with what the key ``truth`` says of it."""
+    if truth is None:
+        return Entry(path.name, path)
+    if (
+        isinstance(truth, str)
+        and re.fullmatch(r"none|[\d. ]+", truth, re.I)
+        and not Path(truth).exists()
+    ):
+        return Entry(path.name, path, parse_rates(truth))
+    listed: list[float | str] = [*truth] if isinstance(truth, list) else [truth]
+    files = tuple(Path(one) for one in listed if isinstance(one, str))
+    return Entry(path.name, path, tuple(one for one in listed if not isinstance(one, str)), files)
+
+
+def truth_of(
+    entry: Entry,
+    column: list[int | str] | int | str | None = None,
+    rate_hz: float | None = None,
+    persons: int | str | None = None,
+    capture: Capture | None = None,
+) -> Truth | None:
+    if entry.truth:
+        columns = [] if column is None else column if isinstance(column, list) else [column]
+        count = persons if isinstance(persons, int) else None
+        return load_truth(entry.truth, columns, rate_hz, count, capture)
+    return None if entry.rates_bpm is None else tuple(map(Person.steady, entry.rates_bpm))
 
 
 def load_truth(

@@ -8,6 +8,7 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any, cast
 
@@ -116,6 +117,22 @@ def damaged_as(what: str, errors: tuple[type[Exception], ...]) -> Iterator[None]
 def sha256(path: Path) -> str:
     with blamed_on(path), path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def content_sha256(path: Path) -> str:
+    """The same for a file and its gzipped copy. An unchanged file is read once in a process."""
+    with blamed_on(path):
+        status = path.stat()
+        return _content_sha256(path.absolute(), status.st_size, status.st_ctime_ns)
+
+
+@lru_cache(maxsize=4096)
+def _content_sha256(path: Path, *_version: int) -> str:
+    digest = hashlib.sha256()
+    with open_content(path) as file:
+        for block in blocks(file, 1 << 20, Counter()):
+            digest.update(block)
+    return digest.hexdigest()
 
 
 @contextmanager

@@ -40,6 +40,24 @@ class Method(Settings):
 
     Each recording gets its own copy and shows it the windows in order, so a method may remember
     the past in private attributes.
+
+    A method learns if it defines ``fit(self, examples)``. Under ``folds`` or ``train``, a fresh
+    copy is given an iterable of `Example` before it is shown a window. It keeps what it learns in
+    attributes that start with an underscore.
+
+    Example:
+        >>> class Mean(csibreath.Method):
+        ...     window_s: float = 30
+        ...     _rate_bpm: float = 15
+        ...
+        ...     def fit(self, examples):
+        ...         rates = [rate for example in examples for rate in example.rates_bpm]
+        ...         self._rate_bpm = sum(rates) / len(rates)
+        ...
+        ...     def estimate(self, window, persons):
+        ...         return [csibreath.Breath(self._rate_bpm)]
+        >>> Mean(window_s=20)
+        Mean(window_s=20.0)
     """
 
     needs: ClassVar[Needs] = Needs()
@@ -68,6 +86,10 @@ class Method(Settings):
     @abstractmethod
     def estimate(self, window: Window, persons: int | None) -> list[Breath]:
         """The people in ``window``; none if it is empty. ``persons`` is None under ``auto``."""
+
+    def _needs_training(self) -> bool:
+        """Internal: whether it has no answer until it is fitted."""
+        return False
 
     def _lookahead_s(self) -> float:
         """Internal: how far past a window's end `_observe` must have seen before `estimate`."""
@@ -109,6 +131,10 @@ class Method(Settings):
         if self.needs.most_persons is not None and persons > self.needs.most_persons:
             return f"follows at most {self.needs.most_persons}, not persons={persons}"
         return None
+
+
+def learns(method: Method) -> bool:
+    return callable(getattr(method, "fit", None))
 
 
 def varies(values: Numbers, scale: float | None = None) -> bool:

@@ -1,13 +1,16 @@
 """The shipped methods by name, built from conf/method/ without Hydra."""
 
+from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
 import yaml
+from pydantic_core import PydanticUndefined
 
 from csibreath.errors import ConfigError, IncompatibleError
 from csibreath.methods.base import Method
 from csibreath.recording import Radio
+from csibreath.settings import Settings
 from csibreath.shipped import choices, shipped, suggest
 
 
@@ -19,21 +22,58 @@ def _shipped(name: str) -> tuple[type[Method], dict[str, Any]]:
     return getattr(import_module(module), attribute), values
 
 
-def load(name: str) -> Method:
+def load(name: str, parameters: Mapping[str, Any] | None = None) -> Method:
+    """``parameters`` replace the config's; a block replaces only the keys that it names."""
     if name not in choices("method"):
         raise ConfigError(f"there is no method {name!r}: {suggest(name, choices('method'))}")
     kind, values = _shipped(name)
+    for key, value in (parameters or {}).items():
+        if key not in (*kind.model_fields, *kind._retired):
+            raise ConfigError(
+                f"{name} has no parameter {key}: {suggest(key, [*kind.model_fields])}"
+            )
+        is_block = isinstance(value, Mapping) and isinstance(values.get(key), dict)
+        values[key] = values[key] | dict(value) if is_block else value
     return kind.check(values, "method")
 
 
+def resolve(method: str | Method) -> tuple[str, Method]:
+    """A method and what to call it: its config or its class, with the parameters that differ."""
+    if isinstance(method, str):
+        return method, load(method)
+    if not isinstance(method, Method):
+        is_class = isinstance(method, type) and issubclass(method, Method)
+        way_out = "call it with its parameters" if is_class else "give a name, or a Method"
+        raise ConfigError(
+            f"{getattr(method, '__name__', repr(method))} is no method yet: {way_out}"
+        )
+    kind = type(method)
+    usual = {kind.__name__: {key: field.default for key, field in kind.model_fields.items()}}
+    if kind.__module__.startswith("csibreath."):
+        usual = {name: dict(load(name)) for name in choices("method") if _shipped(name)[0] is kind}
+    names = [
+        [name, *(f"{key}={value}" for key, value in method if _differs(value, values[key]))]
+        for name, values in usual.items()
+    ]
+    shortest = min(names, key=len)
+    return ", ".join(shortest), method
+
+
+def _differs(value: object, usual: object) -> bool:
+    """Only for what reads well in a name. A parameter without a default has no usual value."""
+    is_plain = isinstance(value, str | int | float | tuple | Settings | None)
+    return is_plain and usual is not PydanticUndefined and value != usual
+
+
 def fitting(radio: Radio, persons: int | None = 1) -> list[str]:
-    """The names of the methods that this hardware can feed, for this many people."""
+    """The names of the methods that this hardware can feed, for this many people, untrained."""
     # What they need does not depend on their parameters, and checking those is slow.
     methods = {name: _shipped(name)[0].model_construct(window_s=1) for name in choices("method")}
     return [
         name
         for name, method in methods.items()
         if not (method.hardware_obstacle(radio, persons) or method.persons_obstacle(persons))
+        and not method._needs_training()
     ]
 
 
@@ -57,3 +97,11 @@ def require_fit(
     else:
         way_out = "no method fits this hardware, so record with more antennas"
     raise IncompatibleError(f"{source}: {name} {obstacle}: {way_out}")
+
+
+def require_trained(method: Method, name: str) -> None:
+    if method._needs_training():
+        raise IncompatibleError(
+            f"{name} has to learn first: set train to a manifest, a public set or a simulated "
+            "scenario, as in train=sofa, or set folds=subject for a data set"
+        )

@@ -13,7 +13,7 @@ from csibreath.arrays import Floats
 from csibreath.evaluation.running import Outcome
 from csibreath.evaluation.scoring import EXCERPT_S, ScoredRecording
 from csibreath.reporting.spectrogram import draw_spectrogram
-from csibreath.reporting.style import AGREEMENT_AXES, colour, draw_agreement, tidy
+from csibreath.reporting.style import AGREEMENT_AXES, NotebookFigure, colour, draw_agreement, tidy
 from csibreath.tables import waveform_time
 
 _STATE_COLOURS = {"apnea": "#f4b6b6", "motion": "#fbe3a8", "gap": "#cfcfcf"}
@@ -30,7 +30,7 @@ def recording_figure(recording: ScoredRecording) -> Figure:
     panels = _waveform_panels(recording)
     above_in = 2.6 + (_SPECTROGRAM_IN + 0.85 if recording.spectrogram else 0)
     height_in = above_in + (_ROW_IN * len(panels) + 0.65 if panels else 0)
-    figure = Figure(figsize=(_WIDTH_IN, height_in))
+    figure = NotebookFigure(figsize=(_WIDTH_IN, height_in))
     rates = figure.add_axes((0.07, 1 - 2.1 / height_in, 0.91, 1.7 / height_in))
     unit, unit_s = _time_unit(recording)
     _draw_rates(tidy(rates), recording)

@@ -8,6 +8,8 @@ from typing import Any
 import pandas as pd
 
 from csibreath import __version__
+from csibreath.evaluation.folds import subjects_of
+from csibreath.evaluation.inputs import name_of_data
 from csibreath.evaluation.metrics import pool
 from csibreath.evaluation.running import Analysed, Outcome
 from csibreath.io.output_folder import Output
@@ -36,9 +38,12 @@ def write_results(output: Output, outcome: Outcome, config_yaml: bytes) -> None:
 
 
 def to_csv(table: pd.DataFrame) -> str:
-    names = table["recording"]
-    safe = names.map({name: name_in_csv(name) for name in names.unique()})
-    return table.assign(recording=safe).round(4).to_csv(index=False, lineterminator="\n")
+    safe = {
+        column: names.map({name: name_in_csv(name) for name in names.dropna().unique()})
+        for column in ("recording", "subject")
+        if (names := table.get(column)) is not None
+    }
+    return table.assign(**safe).round(4).to_csv(index=False, lineterminator="\n")
 
 
 def name_in_csv(name: str) -> str:
@@ -58,9 +63,32 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "skipped": outcome.work.skipped,
         "input_sha256": outcome.work.digests,
         "method_sha256": outcome.config.dependencies.digests,
+        "training": _training(outcome),
         "seed": outcome.config.options.seed,
         "versions": versions | {name: version(name) for name in _LIBRARIES},
     }
+
+
+def _training(outcome: Outcome) -> dict[str, Any] | None:
+    config, subjects = outcome.config, subjects_of(outcome.work)
+    if not config.is_trained:
+        return None
+    sources = [
+        {
+            "name": name_of_data(own),
+            "data": work.data,
+            "seed": own.options.seed if work.simulated else None,
+            "recordings": [item.name for item in work.items],
+            "skipped": work.skipped,
+            "input_sha256": work.digests,
+        }
+        for own, work in outcome.work.training
+    ]
+    folds = [
+        {side: [*dict.fromkeys(subjects[at] for at in own)] for side, own in fold._asdict().items()}
+        for fold in (outcome.folds if config.options.folds else ())
+    ]
+    return {"sources": sources, "folds": folds}
 
 
 def _describe(recording: Analysed) -> dict[str, Any]:

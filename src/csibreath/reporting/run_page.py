@@ -7,8 +7,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from csibreath import __version__
-from csibreath.evaluation.inputs import Work
 from csibreath.evaluation.running import Analysed, Outcome
+from csibreath.evaluation.work import Work
 from csibreath.faults import describe
 from csibreath.io.output_folder import Output
 from csibreath.reporting import figures, summaries
@@ -54,6 +54,7 @@ def write_report(output: Output, outcome: Outcome, draw: bool = True) -> Path:
         title=outcome.title,
         subtitle=f"{length} of {outcome.work.data_in_words} CSI in "
         f"{outcome.config.window_s:g} s windows; {outcome.describe_sample()}",
+        about=summaries.data_notes(outcome),
         metrics=summaries.metric_rows(outcome),
         left_out=summaries.left_out(outcome.metrics),
         overview=None if outcome.is_single else summaries.recording_rows(outcome),

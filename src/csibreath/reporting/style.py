@@ -18,6 +18,13 @@ _MOST_VECTOR_POINTS = 2000
 AGREEMENT_AXES = ("mean of estimate and truth (bpm)", "estimate − truth (bpm)")
 
 
+class NotebookFigure(Figure):
+    """A notebook shows a plain figure only once pyplot has been imported."""
+
+    def _repr_png_(self) -> bytes:
+        return png(self)
+
+
 def colour(number: int) -> str:
     return _COLOURS[(number - 1) % len(_COLOURS)]
 

@@ -7,6 +7,9 @@ from typing import NamedTuple, get_args
 import pandas as pd
 
 from csibreath.breath import EventKind
+from csibreath.config.schema import METRIC_WITHIN, Public
+from csibreath.datasets.catalogue import named
+from csibreath.evaluation.inputs import name_of_data
 from csibreath.evaluation.metrics import CASE_UNITS, Metrics, cases_behind, pool
 from csibreath.evaluation.running import Analysed, Outcome
 from csibreath.evaluation.sample import counted, labels_of, natural
@@ -206,9 +209,27 @@ def warnings_of(outcome: Outcome) -> list[str]:
     ]
 
 
+def data_notes(outcome: Outcome) -> list[str]:
+    """Whose the data is, what its labels are worth, and what the method learned from."""
+    config, notes = outcome.config, []
+    for own in (config, *(own for own, _ in outcome.work.training)):
+        notes += [f"{named(own.scenario.name).credit}."] if own.scenario.kind == "public" else []
+    if isinstance(config.scenario, Public) and (within := config.scenario.tolerance_bpm) > 0.5:
+        notes.append(f"The labels are good to {within:g} bpm: read {METRIC_WITHIN[within]}.")
+    sources = [
+        f"{counted(len(data.items), 'room' if data.simulated else 'capture')} of "
+        + name_of_data(own)
+        for own, data in outcome.work.training
+    ]
+    sources += [f"the other subjects, in {len(outcome.folds)} folds"] * bool(config.options.folds)
+    return [*dict.fromkeys(notes), *[f"Learned from {'; '.join(sources)}."] * bool(sources)]
+
+
 def input_notes(outcome: Outcome) -> list[str]:
     """Whatever was skipped, assumed, dropped or repaired."""
     notes = [f"Skipped {name}: {reason}" for name, reason in outcome.work.skipped.items()]
+    for _, training in outcome.work.training:
+        notes += [f"Skipped {name} in training: {why}" for name, why in training.skipped.items()]
     faults: Counter[str] = Counter()
     for recording in outcome.recordings:
         faults.update(recording.result.faults)

@@ -81,5 +81,7 @@ def print_summary(outcome: Outcome) -> None:
         screen.print(line, style="dim")
     if len(kinds := outcome.table("events")["kind"].value_counts()):
         screen.print("Events: " + ", ".join(f"{count} {kind}" for kind, count in kinds.items()))
+    for note in summaries.data_notes(outcome):
+        screen.print(note)
     for note in summaries.input_notes(outcome):
         screen.print(f"Input: {note}")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
+from csibreath.config.composition import escape_interpolation, key_of
 from csibreath.config.passwords import conceal
 from csibreath.errors import ConfigError
 
@@ -24,7 +25,7 @@ _ALWAYS_TEXT = (
     "scenario.labels",
 )
 _QUOTES = "'\""
-_OFTEN_A_FILE = ("truth", "scenario.path")
+_OFTEN_A_FILE = ("truth", "train", "scenario.path")
 
 
 class Arguments(NamedTuple):
@@ -76,10 +77,6 @@ class Arguments(NamedTuple):
         return any(word.lstrip("+").startswith(f"{key}=") for word in self.overrides)
 
 
-def key_of(override: str) -> str:
-    return override.partition("=")[0].lstrip("+~")
-
-
 def split(words: list[str]) -> Arguments:
     """Hydra wants its flags before the overrides, and knows nothing of a plain path."""
     flags: list[str] = []
@@ -112,10 +109,6 @@ def quote(text: str) -> str:
     return QuotedString(escape_interpolation(text), Quote.single).with_quotes()
 
 
-def escape_interpolation(text: str) -> str:
-    return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
-
-
 def _exists(name: str) -> bool:
     try:
         return Path(name).exists()
@@ -132,13 +125,21 @@ def protect(override: str) -> str:
     if value in ("", "null") or value[0] in _QUOTES:
         return override
     if key_of(key) == "campaign.holdout":
-        words = _elements(value[1:-1]) if value[0] + value[-1] == "[]" else [value]
-        return f"{key}=[{','.join(word if word[0] in _QUOTES else quote(word) for word in words)}]"
+        is_list = value[0] + value[-1] == "[]"
+        return f"{key}={_quoted_list(value)}" if is_list else f"{key}=[{quote(value)}]"
+    if key == "train" and value[0] == "[":  # a sweep has several lists
+        lists = (_quoted_list(one) if one[0] == "[" else one for one in _elements(value))
+        return f"{key}={','.join(lists)}"
     if key in _OFTEN_A_FILE and _exists(value):
         return f"{key}={quote(value)}"
     if key in _ALWAYS_TEXT:  # ${method.name} stays an interpolation here
         return f"{key}={QuotedString(value, Quote.single).with_quotes()}"
     return override
+
+
+def _quoted_list(text: str) -> str:
+    words = _elements(text[1:-1])
+    return f"[{','.join(word if word[0] in _QUOTES else quote(word) for word in words)}]"
 
 
 def _elements(text: str) -> list[str]:

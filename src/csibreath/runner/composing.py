@@ -3,7 +3,6 @@
 import io
 import logging
 import os
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout
@@ -16,16 +15,15 @@ from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
-from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
-from yaml import YAMLError
 
+from csibreath.config.composition import escape_interpolation, in_one_line, user_folders
 from csibreath.config.passwords import scrub
 from csibreath.errors import ConfigError, CsibreathError
-from csibreath.runner.arguments import GROUPS, Arguments, escape_interpolation, quote
-from csibreath.shipped import home_of, shipped, suggest
+from csibreath.runner.arguments import GROUPS, Arguments, quote
+from csibreath.shipped import home_of, shipped
 
 # We write our own files, so Hydra's folders and logs are turned off.
 _QUIET = (
@@ -162,19 +160,16 @@ class Composer:
 
 @contextmanager
 def _in_one_line() -> Iterator[None]:
-    try:
+    with in_one_line():
         try:
             yield
         except _Refusal as refusal:
             raise refusal.__cause__ or refusal from None
-    except (HydraException, OmegaConfBaseException) as error:
-        raise ConfigError(one_line(error)) from None
-    except YAMLError as error:
-        raise ConfigError(f"{' '.join(str(error).split())}: correct the YAML") from None
 
 
 def allow_imports(config_dirs: tuple[str, ...]) -> None:
-    """A user's method lies beside the user's configs."""
+    """A user's method lies beside the user's configs, and so may a scenario to train on."""
+    user_folders[:] = map(Path, config_dirs)
     sys.path.extend(folder for folder in config_dirs if folder not in sys.path)
 
 
@@ -188,22 +183,3 @@ def _refuse_shadowed(config_dirs: tuple[str, ...]) -> None:
             for path in (folder / group).glob("*.yaml"):
                 if (home / path.name).exists() and not (home / path.name).samefile(path):
                     raise ConfigError(f"{path}: a shipped {group} has this name: rename the file")
-
-
-def one_line(error: BaseException) -> str:
-    lines = str(error).strip().splitlines() or [type(error).__name__]
-    if isinstance(error, MissingConfigException) and error.missing_cfg_file:
-        group, _, name = error.missing_cfg_file.rpartition("/")
-        options = [option for option in error.options or [] if not option.startswith("_")]
-        way_out = suggest(name, options) if options else "check its name and --config-dir"
-        return f"there is no {group or 'config'} {name!r}: {way_out}"
-    if isinstance(error, OverrideParseException):
-        return f"cannot parse {error.override}: write KEY=VALUE, or \"KEY='odd text'\""
-    if unknown := re.match(r"Could not override '(.+?)'", lines[0]):
-        return f"unknown key {unknown[1]}: check its spelling against `csibreath run --cfg job`"
-    if sweep := re.match(r"Ambiguous value for argument '(.+?)=(.*)'", lines[0]):
-        return f"{sweep[1]}={sweep[2]} has several values: add -m to sweep, or write [{sweep[2]}]"
-    if isinstance(error, OmegaConfBaseException) and error.full_key:
-        return f"{error.full_key}: {lines[0]}: give it a value"
-    cause = str(error.__cause__ or "").strip().partition("\n")[0]
-    return f"{lines[0]}: {cause}" if cause else lines[0]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from omegaconf import DictConfig
 
+from csibreath.config.composition import kind_of, user_folders
 from csibreath.config.imports import user_code
 from csibreath.config.schema import Live, check
 from csibreath.errors import ConfigError
@@ -13,7 +14,6 @@ from csibreath.io.files import blamed_on
 from csibreath.io.formats.detection import write_capture
 from csibreath.io.guard import original_name, refuse_inputs
 from csibreath.io.output_folder import is_ours
-from csibreath.io.truth.manifest import is_manifest
 from csibreath.io.truth.truth_json import write_truth
 from csibreath.live.address import is_address
 from csibreath.reporting import terminal
@@ -48,6 +48,8 @@ def run(words: list[str]) -> int:
         for sweep in sweeps:
             sweep.abort()
         raise
+    finally:
+        user_folders.clear()
     for sweep in sweeps:
         sweep.finish()
     return 0
@@ -57,7 +59,9 @@ def _take_source(arguments: Arguments) -> tuple[list[str], list[Path]]:
     """The overrides that SOURCE stands for, and the configs that are read. It may add flags."""
     reads = arguments.configs
     if arguments.path is None:
-        return [], reads
+        # A path puts the user's own data in place of the public sets.
+        is_own = "experiment=leaderboard_real" in arguments.overrides
+        return ["scenario=dataset"] * (is_own and arguments.sets("scenario.path")), reads
     if is_address(arguments.path):
         return ["scenario=live", f"scenario.path={quote(arguments.path)}"], reads
     path = Path(arguments.path)
@@ -67,8 +71,7 @@ def _take_source(arguments: Arguments) -> tuple[list[str], list[Path]]:
         scenarios = [word[9:] for word in arguments.overrides if word.startswith("scenario=")]
         if set(scenarios) - {"recording", "dataset"}:
             raise ConfigError(f"{path} and scenario={scenarios[0]} both name the input: drop one")
-        scenario = "dataset" if path.is_dir() or is_manifest(path) else "recording"
-        return [f"scenario={scenario}", f"scenario.path={quote(arguments.path)}"], reads
+        return [f"scenario={kind_of(path)}", f"scenario.path={quote(arguments.path)}"], reads
     if path.absolute().parent.name == "scenario":
         arguments.flags.extend(["--config-dir", str(path.absolute().parents[1])])
         return [f"scenario={path.stem}"], [*reads, path]
@@ -99,6 +102,8 @@ def _run_once(reads: list[Path], composed: DictConfig) -> None:
     config = check(composed)
     for notice in config.notices:
         terminal.warn(notice)
+    for key in config.ignored:
+        terminal.warn(f"{key} has no effect, since {config.name('method')} does not learn")
     output = None if config.options.output is None else Path(config.options.output)
     if isinstance(config.scenario, Live):
         watch(config, config.scenario, output, reads)

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from csibreath.config.schema import Config
 from csibreath.errors import ConfigError, IncompatibleError
-from csibreath.evaluation.inputs import Work, files_read, gather, name_of_data
+from csibreath.evaluation.inputs import fetch_ahead, files_read, gather, name_of_data
 from csibreath.evaluation.running import Outcome, execute
+from csibreath.evaluation.work import Work
 from csibreath.io.output_folder import Output, make_folder
 from csibreath.reporting import terminal
 from csibreath.reporting.result_files import RESULT_FILES, write_results
@@ -24,6 +25,7 @@ def run_job(config: Config, folder: Path | None, reads: Sequence[Path]) -> None:
     ``reads`` are the files that the command has read before it came here.
     """
     started_s = time.time()
+    fetch_ahead(config)
     try:
         with terminal.progress("Reading"):
             work = gather(config)

@@ -1,13 +1,16 @@
 """What a method was given. Runs share a table only where all of it is the same."""
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 Pairs = tuple[tuple[str, str], ...]
 
+_TRAINING = ("folds", "train")
 _INCIDENTAL = ("output", "seed", "quick", "campaign.")
 _PATHS = re.compile(r"scenario\.(path|backgrounds|belts\.\d+\.path)")  # their digests count
 _UNSET = ("null", "false", "[]")  # as good as a key that an earlier release did not have
@@ -42,12 +45,31 @@ class Params(dict[str, str]):
     def place(self) -> str:
         if self.is_room:
             return f"{self['scenario.name']} on {self['hardware.name']}"
+        if self["scenario.kind"] == "public":
+            return f"{self['scenario.name']}, {self['scenario.split']} split"
         path = Path(self["scenario.path"])
         return path.parent.name if path.name == "manifest.csv" else path.name
 
     @property
+    def tolerance_bpm(self) -> float:
+        return float(self.get("scenario.tolerance_bpm", 0.5))
+
+    @property
+    def training(self) -> str:
+        """What the method learned from, in words. Empty if it did not."""
+        words = json.loads(self.get("train", "null")) or []
+        listed = " ".join(word.removeprefix("scenario=") for word in words)
+        folds = self.get("folds", "null")
+        others = [f"the other subjects (folds={folds})"] * (folds != "null")
+        return " and ".join([*[f"[{listed}]"] * bool(words), *others])
+
+    @cached_property
     def of_method(self) -> dict[str, str]:
         return {key: value for key, value in self.items() if key.startswith("method.")}
+
+    @property
+    def of_training(self) -> dict[str, str]:
+        return {key: self.get(key, "null") for key in _TRAINING}
 
     @property
     def setup(self) -> dict[str, str]:
@@ -55,7 +77,7 @@ class Params(dict[str, str]):
         setup = {
             key: value
             for key, value in self.items()
-            if not (key.startswith(("method.", *_INCIDENTAL)) or _PATHS.fullmatch(key))
+            if not (key.startswith(("method.", *_TRAINING, *_INCIDENTAL)) or _PATHS.fullmatch(key))
         }
         if setup["persons"] == setup.get("scenario.people"):
             setup["persons"] = "given"
@@ -65,6 +87,8 @@ class Params(dict[str, str]):
             del setup["window.hop"]
         if not re.fullmatch(r"none|[\d., \[\]]+", setup["truth"], re.I):  # a file
             del setup["truth"]
+        if "scenario.tolerance_bpm" in setup:
+            setup["scenario.tolerance_bpm"] = f"{self.tolerance_bpm:g}"
         if not self.is_room:  # a live run ends as a run on its saved stream
             for key in ("kind", "name", "page", "page_port", "idle_s"):
                 setup.pop(f"scenario.{key}", None)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csibreath.arrays import Floats
+from csibreath.config.schema import METRIC_WITHIN
 from csibreath.evaluation import statistics
 from csibreath.evaluation.metrics import MEDIAN_ERROR, UNBOUNDED, WHY_LEFT_OUT
 from csibreath.evaluation.sample import natural
@@ -16,7 +17,8 @@ from csibreath.evaluation.statistics import Estimate
 from csibreath.reporting.comparison.conditions import Condition, Pairs, label, telling_apart
 from csibreath.reporting.comparison.results import Piece, Scored
 
-RANKED_BY, AGAINST_BEST = "detection_rate", "detection_rate_less_best"
+LESS_BEST = "_less_best"
+"""Ends the name of the difference from the best method."""
 
 
 class Row(NamedTuple):
@@ -51,6 +53,10 @@ class Board:
     @property
     def title(self) -> str:
         return f"{self.name} ({self.condition.data})"
+
+    @property
+    def ranked_by(self) -> str:
+        return _ranked_by(self.condition)
 
     @property
     def recording(self) -> str:
@@ -102,7 +108,7 @@ def boards(results: list[Scored]) -> list[Board]:
     order = ("recorded", "mixed", "simulated")
     found.sort(key=lambda board: (order.index(board.condition.data), natural(board.name)))
     for board in found:
-        board.notes += _who_counted(board.rows)
+        board.notes += [*_who_counted(board.rows), *_who_learned(board.rows)]
         if other := next((other for other in found if _invites_comparison(board, other)), None):
             differences = "; ".join(board.condition.differences(other.condition))
             board.notes.append(f"Not comparable with the table for {other.name}: {differences}.")
@@ -117,6 +123,17 @@ def _who_counted(rows: list[Row]) -> list[str]:
     return [f"Had to count the people: {'; '.join(counted)}. The others were told their number."]
 
 
+def _who_learned(rows: list[Row]) -> list[str]:
+    learners = defaultdict(list)
+    for row in rows:
+        if training := row.scored.condition.params.training:
+            learners[training].append(row.scored.variant.method)
+    return [
+        f"{', '.join(dict.fromkeys(methods))} learned from {training}."
+        for training, methods in learners.items()
+    ]
+
+
 def _invites_comparison(board: Board, other: Board) -> bool:
     """Whether a reader would look for these rows in one table."""
     own, theirs = ({row.scored.variant for row in one.rows} for one in (board, other))
@@ -128,12 +145,18 @@ def _invites_comparison(board: Board, other: Board) -> bool:
     )
 
 
+def _ranked_by(condition: Condition) -> str:
+    """The share within the tolerance that the labels deserve."""
+    return METRIC_WITHIN[condition.params.tolerance_bpm]
+
+
 def _ranked(results: list[Scored]) -> list[Row]:
+    metric = _ranked_by(results[0].condition)
     rows = [
         Row(s, s.pieces, _estimates(s.pieces)) for s in sorted(results, key=lambda s: s.variant)
     ]
-    rows.sort(key=lambda row: -row.estimates[RANKED_BY].value if RANKED_BY in row.estimates else 0)
-    tallies = [_tallies(row.pieces, RANKED_BY) for row in rows]
+    rows.sort(key=lambda row: -row.estimates[metric].value if metric in row.estimates else 0)
+    tallies = [_tallies(row.pieces, metric) for row in rows]
     # The best is chosen by the results, so any pair could have been shown, and all are counted.
     differences = {
         (better, worse): statistics.difference(
@@ -146,7 +169,8 @@ def _ranked(results: list[Scored]) -> list[Row]:
     corrected = dict(zip(tested, statistics.holm(list(tested.values())), strict=True))
     for (better, worse), found in differences.items():
         if better == 0:
-            rows[worse].estimates[AGAINST_BEST] = found._replace(p=corrected.get((better, worse)))
+            p = corrected.get((better, worse))
+            rows[worse].estimates[metric + LESS_BEST] = found._replace(p=p)
     return rows
 
 

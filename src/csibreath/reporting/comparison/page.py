@@ -19,7 +19,7 @@ FILES = ("comparison.*", "breakdown.csv", "figures/comparison_*")
 """Patterns for all that a comparison writes."""
 
 _METHOD = (
-    "A breathing person-window without a rate is not within 0.5 bpm; the errors are those of the "
+    "A breathing person-window without a rate is a miss; the errors are those of the "
     "person-windows that got one. Brackets hold 95% intervals over the n independent units, where "
     f"there are enough: {FEWEST_UNITS} for a share, about 6 for the median error and "
     f"{FEWEST_FOR_A_MEAN_ERROR} for a mean error. A cell that rests on fewer units than its row "

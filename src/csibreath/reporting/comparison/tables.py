@@ -9,15 +9,17 @@ import pandas as pd
 
 from csibreath.evaluation.sample import counted
 from csibreath.evaluation.statistics import Estimate
-from csibreath.reporting.comparison.leaderboards import AGAINST_BEST, RANKED_BY, Board, Row
+from csibreath.reporting.comparison.leaderboards import LESS_BEST, Board, Row
 from csibreath.reporting.comparison.results import sample_of
 from csibreath.reporting.summaries import HEADINGS, Grid
 
 _P = "p"
-_HEADINGS = HEADINGS | {AGAINST_BEST: "difference from the best (points)", _P: "p, Holm-corrected"}
-_RATES = (RANKED_BY, "mae_bpm", "median_error_bpm", "coverage", "false_reading_rate")
-_FIRST = (RANKED_BY, AGAINST_BEST, _P, *_RATES[1:])
-_SECOND = tuple(name for name in HEADINGS if name not in _FIRST)
+_HEADINGS = HEADINGS | {
+    "success_rate": "windows with everybody within 2 bpm (%)",
+    LESS_BEST: "difference from the best (points)",
+    _P: "p, Holm-corrected",
+}
+_RATES = ("mae_bpm", "median_error_bpm", "coverage", "false_reading_rate")
 _DIGITS = {"mae_bpm": 2, "median_error_bpm": 2, "correlation": 2, "apnea_index_error": 1}
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": "$<$", ">": "$>$"}
@@ -32,14 +34,16 @@ class Table(NamedTuple):
 
 def leaderboard(board: Board) -> list[Table]:
     """The rates, and then the other metrics, since one table would fit no page."""
-    first, second = (_grid(board, board.rows, names) for names in (_FIRST, _SECOND))
+    leading = (board.ranked_by, LESS_BEST, _P, *_RATES)
+    others = [name for name in HEADINGS if name not in leading]
+    first, second = (_grid(board, board.rows, names) for names in (leading, others))
     first, *rest = [grid for grid in (first, second) if len(grid.header) > 2]
     more = [Table(f"{board.title}, continued", [board.caption], grid) for grid in rest]
     return [Table(board.title, [board.caption, *board.notes], first), *more]
 
 
 def breakdown(board: Board, column: str, rows: list[Row]) -> Table:
-    header, cells = _grid(board, rows, _RATES)
+    header, cells = _grid(board, rows, (board.ranked_by, *_RATES))
     lines = []
     for row, line in zip(rows, cells, strict=True):
         sample = sample_of(row.pieces)
@@ -50,18 +54,19 @@ def breakdown(board: Board, column: str, rows: list[Row]) -> Table:
 
 
 def _grid(board: Board, rows: list[Row], names: Iterable[str]) -> Grid:
-    shown = [name for name in names if any(_cell(name, row, 0) for row in rows)]
+    shown = [name for name in names if any(_cell(board, name, row, 0) for row in rows)]
     lines = []
     for row in rows:
         units = len({piece.unit for piece in row.pieces if piece.cases})
         n = counted(units, board.unit)
-        lines.append([str(row.scored.variant), n, *(_cell(name, row, units) for name in shown)])
+        cells = (_cell(board, name, row, units) for name in shown)
+        lines.append([str(row.scored.variant), n, *cells])
     return Grid(["method", "n", *(_HEADINGS[name] for name in shown)], lines)
 
 
-def _cell(name: str, row: Row, units: int) -> str:
+def _cell(board: Board, name: str, row: Row, units: int) -> str:
     """A value that rests on fewer units than its row says so."""
-    estimate = row.estimates.get(AGAINST_BEST if name == _P else name)
+    estimate = row.estimates.get(board.ranked_by + LESS_BEST if name in (LESS_BEST, _P) else name)
     if estimate is None:
         return ""
     if name == _P:

@@ -7,11 +7,13 @@ from pathlib import Path
 from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig
 
+from csibreath.config.composition import key_of
 from csibreath.config.passwords import conceal
 from csibreath.config.schema import Campaign, Config, Tracking, check, plain
-from csibreath.errors import ConfigError, CsibreathError
+from csibreath.errors import ConfigError, CsibreathError, InputError
+from csibreath.evaluation.inputs import fetch_ahead
 from csibreath.reporting import terminal
-from csibreath.runner.arguments import key_of, protect
+from csibreath.runner.arguments import protect
 from csibreath.runner.campaign import preflight
 from csibreath.runner.composing import Composer
 
@@ -75,6 +77,20 @@ class Plan:
             raise ConfigError(f"campaign.holdout: {error}") from None
         for warning in dict.fromkeys(warnings):
             terminal.warn(warning)
+
+    def fetch_ahead(self) -> None:
+        """Here, since workers may be offline. One set that fails does not stop the others."""
+        of_data = [s for s in self.sweeps if s.key_or_group in ("scenario", "scenario.split")]
+        errors, configs = [], list(preflight.variations(self.composer, self.fixed, of_data))
+        for config in configs:
+            try:
+                fetch_ahead(config)
+            except InputError as error:
+                errors.append(error)
+        if errors and len(errors) == len(configs):
+            raise errors[0]
+        for failure in errors:
+            terminal.warn(str(failure))
 
     def files_named(self) -> list[Path]:
         """By any job. It takes as long as composing them all."""

@@ -13,6 +13,7 @@ import pandas as pd
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
+from csibreath.config.composition import key_of
 from csibreath.config.passwords import without_login
 from csibreath.errors import CsibreathError
 from csibreath.io.output_folder import RECORD, Output, make_folder
@@ -20,7 +21,7 @@ from csibreath.reporting import terminal
 from csibreath.reporting.comparison import page
 from csibreath.reporting.result_files import RESULT_FILES
 from csibreath.reporting.summaries import show
-from csibreath.runner.arguments import Arguments, key_of
+from csibreath.runner.arguments import Arguments
 from csibreath.runner.campaign.plan import Plan
 from csibreath.runner.campaign.sweep_job import Job, Record, shorten
 from csibreath.runner.composing import allow_imports
@@ -82,6 +83,7 @@ class Sweep:
         master: DictConfig, arguments: Arguments, words: list[str], reads: list[Path]
     ) -> "Sweep":
         plan, key = Plan.of(master), sweep_key(arguments)
+        plan.fetch_ahead()
         plan.check_holdout()
         campaign = master.hydra.runtime.choices.get("experiment")
         hydra_folder = Path(master.hydra.sweep.dir) if arguments.sets("hydra.sweep.dir") else None

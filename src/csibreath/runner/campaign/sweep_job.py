@@ -13,8 +13,9 @@ from omegaconf import DictConfig
 from csibreath.config.passwords import scrub
 from csibreath.config.schema import Config, check
 from csibreath.errors import CsibreathError, IncompatibleError
-from csibreath.evaluation.inputs import Work, files_read, gather, name_of_data
+from csibreath.evaluation.inputs import files_read, gather, name_of_data
 from csibreath.evaluation.running import Outcome, execute
+from csibreath.evaluation.work import Work
 from csibreath.io.files import write
 from csibreath.io.output_folder import Output, make_folder
 from csibreath.reporting.result_files import RESULT_FILES, write_results
@@ -27,7 +28,10 @@ from csibreath.runner.tracking.parent_run import JOB_TAG, PARENT_TAG, REUSED_TAG
 from csibreath.runner.tracking.run import TrackedRun, best_effort, reason_for
 
 # A run's name gives these in words.
-_NAMED = ("method=", "scenario=", "hardware=", "scenario.path=")
+_NAMED = {
+    "simulated": ("method=", "scenario=", "hardware="),
+    "public": ("method=", "scenario=", "scenario.split="),
+}
 
 
 @dataclass
@@ -102,6 +106,8 @@ class Job:
             record.notices += warnings_of(result)
         record.sample = result.sample._asdict()
         record.notices += [f"skipped {name}: {reason}" for name, reason in work.skipped.items()]
+        for _, training in work.training:
+            record.notices += [f"skipped {n} in training: {r}" for n, r in training.skipped.items()]
         if self.parent is not None:
             with best_effort(uri, f"job {record.name} is only in {self.folder}"):
                 record.run_id = self._log(config, work, result, output)
@@ -144,7 +150,7 @@ class Job:
 
     def _name(self, config: Config) -> str:
         """Method and data first, then whatever else the sweep varies."""
-        named = _NAMED if config.scenario.kind == "simulated" else ("method=", "scenario.path=")
+        named = _NAMED.get(config.scenario.kind, ("method=", "scenario.path="))
         rest = [shorten(word) for word in self.record.overrides if not word.startswith(named)]
         name = ", ".join([f"{config.name('method')} on {name_of_data(config)}", *rest])
         if self.record.status == "skipped":  # MLflow has no such status, and shows it as finished

@@ -1,7 +1,7 @@
 """Provisional result files that grow as a live run goes, so that memory does not."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from csibreath.breath import Event, Reading
 from csibreath.io.output_folder import Output
@@ -9,7 +9,11 @@ from csibreath.reporting.result_files import RESULT_FILES, to_csv
 from csibreath.tables import REASON_COLUMNS, WAVEFORM_COLUMNS, WINDOW_COLUMNS, TableBuilder
 
 _EVERY_S = 0.5
-_GROWING = {"windows": WINDOW_COLUMNS, "waveforms": WAVEFORM_COLUMNS, "reasons": REASON_COLUMNS}
+_GROWING: dict[str, Iterable[str]] = {
+    "windows": [*WINDOW_COLUMNS, "subject"],
+    "waveforms": WAVEFORM_COLUMNS,
+    "reasons": REASON_COLUMNS,
+}
 
 
 class GrowingFiles:
@@ -32,7 +36,8 @@ class GrowingFiles:
         new = self._tables.result(events, {})
         self._tables.forget_rows()
         for name in _GROWING:
+            rows = getattr(new, name).reindex(columns=list(_GROWING[name]))
             with (self._output.path / f"{name}.csv").open("ab") as file:
-                file.write(to_csv(getattr(new, name)).partition("\n")[2].encode())
+                file.write(to_csv(rows).partition("\n")[2].encode())
         self._output.write({"events.csv": to_csv(new.events).encode()})
         self._due_s = time.monotonic() + _EVERY_S

@@ -12,7 +12,16 @@ from pathlib import Path
 from csibreath.breath import Reading
 from csibreath.config.schema import Config, Live, as_recording
 from csibreath.errors import InputError
-from csibreath.evaluation.inputs import count_labels, gather, persons_for, truth_files
+from csibreath.evaluation.inputs import (
+    add_training,
+    count_labels,
+    fetch_ahead,
+    gather,
+    persons_for,
+    truth_files,
+)
+from csibreath.evaluation.learning import fitted
+from csibreath.evaluation.work import Work
 from csibreath.io.files import blamed_on
 from csibreath.io.output_folder import Output, make_folder
 from csibreath.live import page
@@ -21,6 +30,8 @@ from csibreath.live.feed import Feed
 from csibreath.live.spool import Spool
 from csibreath.live.status import Status
 from csibreath.live.transports import open_transport
+from csibreath.methods.base import Method
+from csibreath.methods.catalogue import require_trained
 from csibreath.pipeline.stream import Pipeline, require_length
 from csibreath.reporting import terminal
 from csibreath.reporting.result_files import RESULT_FILES
@@ -41,6 +52,8 @@ def watch(config: Config, scenario: Live, folder: Path | None, reads: Sequence[P
     address = parse(scenario.path)
     reads = [*reads, *truth_files(config), *map(Path, config.dependencies.digests)]
     reads += [Path(address.place)] * (address.scheme == "follow")
+    learner, training = _trained(config)
+    reads += map(Path, training.training_digests)
     stop = threading.Event()
     with stopping(stop) as interrupted, ExitStack() as listening:
         with blamed_on(scenario.path):
@@ -67,7 +80,7 @@ def watch(config: Config, scenario: Live, folder: Path | None, reads: Sequence[P
         as_file, work = as_recording(config, saved), None
         try:
             with blamed_on(transport.name), showing(status):
-                _follow(config, labels, spool, status, tracker, output)
+                _follow(config, learner, labels, spool, status, tracker, output)
             listening.close()
             skipped = f"Windows skipped while the method was behind: {status.skipped_windows}"
             output.write({"live.yaml": f"# {skipped}\n".encode() + as_yaml(config, folder)})
@@ -97,8 +110,21 @@ def watch(config: Config, scenario: Live, folder: Path | None, reads: Sequence[P
         tracker.finish(outcome, output, status.skipped_windows)
 
 
+def _trained(config: Config) -> tuple[Method, Work]:
+    """Before it listens, so that no window waits for it."""
+    work = Work(simulated=False)
+    if not config.is_trained:
+        require_trained(config.method, config.name("method"))
+        return config.method, work
+    fetch_ahead(config)
+    with terminal.progress("Learning"):
+        add_training(config, work)
+        return fitted(config, work), work
+
+
 def _follow(
     config: Config,
+    method: Method,
     labels: int | None,
     spool: Spool,
     status: Status,
@@ -117,7 +143,7 @@ def _follow(
         status.skipped_windows += late
         return late
 
-    pipeline = Pipeline(radio, config.method, persons, config.options.window, is_late, live=True)
+    pipeline = Pipeline(radio, method, persons, config.options.window, is_late, live=True)
     files = GrowingFiles(output, spool.path.name)
     output.write({"config.yaml": as_yaml(as_recording(config, spool.path), output.path)})
 

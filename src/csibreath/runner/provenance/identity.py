@@ -5,12 +5,14 @@ from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import csibreath
+from csibreath.config.composition import key_of
 from csibreath.config.dependencies import fingerprint, map_texts
 from csibreath.config.schema import Config
-from csibreath.evaluation.inputs import Work
-from csibreath.runner.arguments import Arguments, key_of
+from csibreath.evaluation.work import Work
+from csibreath.runner.arguments import Arguments
 
 # Where the work is run, and how it is presented, does not change it.
 _INCIDENTAL = (
@@ -22,9 +24,9 @@ _NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn", "pywavelets")
 
 @cache
 def code_digest() -> str:
-    """Fitted weights count as code, and so do the libraries that compute."""
+    """Fitted weights, the public sets' labels and the libraries that compute count as code."""
     package = Path(csibreath.__file__).parent
-    files = sorted([*package.rglob("*.py"), *package.rglob("*.json")])
+    files = sorted([*package.rglob("*.py"), *package.rglob("*.json"), *package.rglob("*.csv")])
     own = hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
     return fingerprint(own, [version(name) for name in _NUMERICAL_LIBRARIES])
 
@@ -47,14 +49,18 @@ def job_key(config: Config, work: Work | None) -> str:
 
     Without ``work`` the inputs were not read, so their paths stand for them.
     """
-    digests, method = work.digests if work else {}, config.dependencies
-    values = {
-        k: v for k, v in config.values.items() if k not in (*_INCIDENTAL, "campaign", "quick")
-    }
-    values = map_texts(values, lambda text: digests.get(text, text))
+    values, method = _by_content(config, work), config.dependencies
     values["method"] = method.parameters
-    inputs = None
+    if work is not None:
+        values["train"] = [_by_content(own, data) for own, data in work.training]
+    return fingerprint(values, method.key, code_digest())
+
+
+def _by_content(config: Config, work: Work | None) -> dict[str, Any]:
+    digests = work.digests if work else {}
+    kept = {k: v for k, v in config.values.items() if k not in (*_INCIDENTAL, "campaign", "quick")}
+    values: dict[str, Any] = map_texts(kept, lambda text: digests.get(text, text))
     if work is not None:
         values["scenario"].pop("path", None)
-        inputs = list(digests.values()), [item.name for item in work.items], work.skipped
-    return fingerprint(values, inputs, method.key, code_digest())
+        values["inputs"] = list(digests.values()), [item.name for item in work.items], work.skipped
+    return values

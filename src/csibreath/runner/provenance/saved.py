@@ -12,14 +12,15 @@ from omegaconf.errors import OmegaConfBaseException
 from pydantic import BaseModel, ValidationError
 from yaml import YAMLError
 
+from csibreath.config.composition import escape_interpolation
 from csibreath.config.dependencies import map_texts
 from csibreath.config.passwords import conceal
 from csibreath.config.schema import ORIGIN, Config
 from csibreath.errors import InputError
-from csibreath.evaluation.inputs import Work, list_captures
+from csibreath.evaluation.inputs import list_captures
+from csibreath.evaluation.work import Work
 from csibreath.io.files import sha256
 from csibreath.io.output_folder import RECORD
-from csibreath.runner.arguments import escape_interpolation
 from csibreath.shipped import shipped
 
 FORMAT_VERSION = 1
@@ -43,11 +44,18 @@ def as_yaml(config: Config, folder: Path, work: Work | None = None) -> bytes:
         folder=str(folder.absolute()),
         working_folder=str(Path.cwd()),
         import_from=[str(root) for root in config.dependencies.code.roots],
-        sha256=(work.digests if work else {}) | config.dependencies.digests,
+        sha256=_own_files(config, work) | config.dependencies.digests,
         skipped=list(work.skipped if work else ()),
     )
     values = map_texts(config.values | {ORIGIN: origin.model_dump()}, escape_interpolation)
     return OmegaConf.to_yaml(values).encode(errors="replace")
+
+
+def _own_files(config: Config, work: Work | None) -> dict[str, str]:
+    """A public set is checked against its index, wherever it is kept."""
+    parts = [(config, work), *work.training] if work else []
+    own = (data.digests for one, data in parts if one.scenario.kind != "public")
+    return {path: digest for digests in own for path, digest in digests.items()}
 
 
 @dataclass(frozen=True)
@@ -74,7 +82,7 @@ def load(path: Path) -> Saved | None:
     origin, here = _origin(path, node), path.absolute().parent
     places = _Places(origin, here)
     values.pop(ORIGIN, None)
-    for key in ("scenario", "truth"):
+    for key in ("scenario", "truth", "train"):
         values[key] = map_texts(values.get(key), places.of_input)
     values["method"] = map_texts(values["method"], places.of_parameter)
     if values.get("output") == origin.folder != str(here) and origin.folder:

@@ -5,6 +5,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -43,6 +44,11 @@ class _Read:
     pieces: list[Piece]
     skipped: list[str]
 
+    @cached_property
+    def condition(self) -> object:
+        """Without the seed."""
+        return self.params.setup_key, None if self.params.is_room else self.inputs.key
+
 
 def load_results(store: Store, runs: Iterable["Run"]) -> Results:
     """Seeds are pooled. Of runs that are otherwise the same, the newest counts."""
@@ -57,21 +63,14 @@ def load_results(store: Store, runs: Iterable["Run"]) -> Results:
             except (MlflowException, OSError):
                 results.notes.append(f"Left out, since its files are gone: {run.info.run_name}.")
 
-    peers: dict[str, list[dict[str, str]]] = defaultdict(list)
-    for read in found:
-        peers[read.params["method.name"]].append(read.params.of_method)
     rows: dict[object, dict[str, _Read]] = defaultdict(dict)
     for read in found:
-        params = read.params
-        settings = varied(params.of_method, peers[params["method.name"]])
-        captures = None if params.is_room else read.inputs.key
-        seeds = rows[params["method.name"], settings, params.setup_key, captures]
-        seeds.pop(params.seed, None)  # so that the newest comes last
-        seeds[params.seed] = read
+        seeds = rows[_variant(read, found), read.condition]
+        seeds.pop(read.params.seed, None)  # so that the newest comes last
+        seeds[read.params.seed] = read
     for seeds in rows.values():
         newest = [*seeds.values()][-1]
-        params, method = newest.params, newest.params["method.name"]
-        variant = Variant(method, varied(params.of_method, peers[method]))
+        params, variant = newest.params, _variant(newest, found)
         pooled = [seeds[seed] for seed in sorted(seeds) if seeds[seed].source == newest.source]
         if outdated := len(seeds) - len(pooled):
             results.notes.append(
@@ -84,6 +83,15 @@ def load_results(store: Store, runs: Iterable["Run"]) -> Results:
         condition = Condition(newest.data, params, inputs)
         results.scored.append(Scored(condition, variant, paper, pieces, newest.skipped))
     return results
+
+
+def _variant(read: _Read, found: list[_Read]) -> Variant:
+    """What it learned from names a method only where that differs on the same data."""
+    method = read.params["method.name"]
+    peers = [peer for peer in found if peer.params["method.name"] == method]
+    rivals = [peer.params.of_training for peer in peers if peer.condition == read.condition]
+    settings = varied(read.params.of_method, [peer.params.of_method for peer in peers])
+    return Variant(method, settings + varied(read.params.of_training, rivals))
 
 
 def _read(client: "MlflowClient", run: "Run") -> _Read:

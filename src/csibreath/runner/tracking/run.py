@@ -6,6 +6,7 @@ import re
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from importlib.util import decode_source
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,9 +16,10 @@ from csibreath.config.dependencies import fingerprint, map_texts
 from csibreath.config.passwords import scrub
 from csibreath.config.schema import Config
 from csibreath.errors import CsibreathError
-from csibreath.evaluation.inputs import Work, name_of_data
+from csibreath.evaluation.inputs import name_of_data
 from csibreath.evaluation.running import Outcome
 from csibreath.evaluation.sample import Sample
+from csibreath.evaluation.work import Work
 from csibreath.io.output_folder import Output
 from csibreath.reporting import terminal
 from csibreath.reporting.result_files import FORMAT_VERSION
@@ -132,8 +134,12 @@ def _joined(digests: Iterable[str]) -> str:
     return listed[0] if len(listed) == 1 else hashlib.sha256("".join(listed).encode()).hexdigest()
 
 
+def _or_itself(digests: Mapping[str, str], text: str) -> str:
+    return digests.get(text, text)
+
+
 def _inputs(config: Config, work: Work) -> Iterator["DatasetInput"]:
-    """The data as one input, and each file that a parameter of the method names as another."""
+    """The scored data, each source of training, and each file that a parameter names."""
     from mlflow.entities import Dataset, DatasetInput, InputTag
 
     def described(name: str, digest: str, place: str | None, context: str) -> DatasetInput:
@@ -141,18 +147,17 @@ def _inputs(config: Config, work: Work) -> Iterator["DatasetInput"]:
         dataset = Dataset(name, digest[:_DIGEST_LETTERS], kind, source)
         return DatasetInput(dataset, [InputTag("mlflow.data.context", context)])
 
-    name = name_of_data(config)
-    if work.simulated:
-        room = {key: config.values[key] for key in ("scenario", "hardware", "seed")}
-        room = map_texts(room, lambda text: work.digests.get(text, text))
-        yield described(name, fingerprint(room, code_digest()), None, "evaluation")
-    else:
-        place = config.values["scenario"]["path"]
-        digest = _joined(work.digests.values())
-        # A live run's configuration names its address, and its data is the saved stream.
-        is_live = config.scenario.kind == "live"
-        place = next(iter(work.digests)) if is_live else place
-        yield described(work.items[0].name if is_live else name, digest, place, "evaluation")
+    for at, (own, data) in enumerate([(config, work), *work.training]):
+        name, context = name_of_data(own), "training" if at else "evaluation"
+        place, digest = own.values["scenario"].get("path"), _joined(data.digests.values())
+        if data.simulated:
+            room = {key: own.values[key] for key in ("scenario", "hardware", "seed")}
+            digest = fingerprint(map_texts(room, partial(_or_itself, data.digests)), code_digest())
+        elif own.scenario.kind == "live":  # it names its address, and its data is the saved stream
+            name, place = data.items[0].name, next(iter(data.digests))
+        elif own.scenario.kind == "public":
+            place = str(Path(next(iter(data.digests))).parent)
+        yield described(name, digest, place, context)
     for place, digest in config.dependencies.files.items():
         yield described(Path(place).name, digest, place, "method")
 

@@ -1,24 +1,16 @@
-"""``csibreath.read`` and ``csibreath.estimate``."""
+"""``csibreath.read``."""
 
 import math
 import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal
 
 from csibreath.errors import CaptureWarning
-from csibreath.evaluation.analysis import analyse
 from csibreath.faults import describe
 from csibreath.hardware import Reader
-from csibreath.io.capture import Capture, InMemory
-from csibreath.io.files import blamed_on
-from csibreath.methods import catalogue
-from csibreath.pipeline.stream import require_length
-from csibreath.pipeline.windows import WindowSettings
+from csibreath.io.capture import Capture
 from csibreath.recording import Recording
-from csibreath.result import Result
-from csibreath.settings import Count, Settings
 
 # Losses that a caller would not expect of any capture.
 _WORTH_A_WARNING = (
@@ -30,10 +22,6 @@ _WORTH_A_WARNING = (
     "clock_restarts",
     "narrowed_packets",
 )
-
-
-class _Persons(Settings):
-    persons: Count | Literal["auto"]
 
 
 def read(
@@ -81,6 +69,11 @@ def read(
 
     Raises:
         CsibreathError: The file is missing, empty or of an unknown format.
+
+    Example:
+        >>> recording = csibreath.read("capture.dat")
+        >>> recording.csi.shape[1:]  # subcarriers, rx, tx
+        (30, 3, 3)
     """
     options: dict[str, object] = {
         "sender": sender,
@@ -99,36 +92,3 @@ def read(
     if notes:
         warnings.warn(f"{path}: {'; '.join(notes)}", CaptureWarning, stacklevel=2)
     return recording
-
-
-def estimate(
-    source: Recording | str | os.PathLike[str],
-    method: str = "subspace",
-    persons: int | Literal["auto"] | None = None,
-    window: float | None = None,
-    hop: float | None = None,
-) -> Result:
-    """Find the breathing in a capture or a recording. Nothing is written or tracked.
-
-    Args:
-        source: A `Recording`, or the path of a capture, which is then streamed.
-        method: A method's name.
-        persons: The number of people, or ``"auto"``. The default is auto for ``subspace``, else 1.
-        window: The window in seconds. The default is the method's own.
-        hop: Seconds from one window's start to the next. The default is one window.
-
-    Raises:
-        CsibreathError: The source is unreadable or too short, or the method does not fit it.
-    """
-    chosen = catalogue.load(method)
-    windows = WindowSettings.check({"seconds": window, "hop": hop}, "window")
-    usual = "auto" if chosen.needs.counts_by_default else 1
-    asked = _Persons.check({"persons": usual if persons is None else persons}).persons
-    count = None if asked == "auto" else asked
-    stream = InMemory(source) if isinstance(source, Recording) else Capture(Path(source), Reader())
-    label = "recording" if isinstance(source, Recording) else os.fspath(source)
-    catalogue.require_fit(chosen, method, stream.radio, count, label)
-    with blamed_on(label):
-        require_length(stream.duration_s, windows.seconds or chosen.window_s)
-
-    return Result(**vars(analyse(Path(label).name, stream, chosen, count, windows).tables))

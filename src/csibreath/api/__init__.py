@@ -1,0 +1,1 @@
+"""The Python interface. Its names are offered from `csibreath` itself."""

@@ -1,0 +1,159 @@
+"""One recording from Python: ``method``, ``estimate``, ``score`` and ``windows``."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from csibreath.breath import Window
+from csibreath.errors import InputError
+from csibreath.evaluation.analysis import analyse, windows_of
+from csibreath.evaluation.metrics import pool
+from csibreath.hardware import Reader
+from csibreath.io.capture import Capture, InMemory
+from csibreath.io.files import blamed_on
+from csibreath.methods import catalogue
+from csibreath.methods.base import Method, learns
+from csibreath.pipeline.stream import require_length
+from csibreath.pipeline.windows import WindowSettings
+from csibreath.recording import Recording
+from csibreath.result import GivenTruth, Result
+from csibreath.settings import Count, Positive, Settings
+
+Place = str | os.PathLike[str]
+
+
+class _Persons(Settings):
+    persons: Count | Literal["auto"]
+
+
+class _Length(Settings):
+    seconds: Positive
+
+
+def method(name: str, /, **parameters: Any) -> Method:
+    """A shipped method, with any of its parameters changed.
+
+    Args:
+        name: As for ``method=`` on the command line.
+        **parameters: The keys of its config. A block is a dict of the keys to change.
+
+    Raises:
+        CsibreathError: The name or a parameter is unknown, or a value is not allowed.
+
+    Example:
+        >>> csibreath.method("tvs", average_s=2, outliers={"threshold": 4}).average_s
+        2.0
+    """
+    return catalogue.load(name, parameters)
+
+
+def estimate(
+    source: Recording | Place,
+    method: str | Method = "subspace",
+    persons: int | Literal["auto"] | None = None,
+    window: float | None = None,
+    hop: float | None = None,
+    *,
+    train: Place | Sequence[Place] | None = None,
+) -> Result:
+    """Find the breathing in a capture or a recording. Nothing is written or tracked.
+
+    Args:
+        source: A `Recording`, or the path of a capture, which is then streamed.
+        method: A method's name, or a `Method`.
+        persons: The number of people, or ``"auto"``. The default is auto for ``subspace``, else 1.
+        window: The window in seconds. The default is the method's own.
+        hop: Seconds from one window's start to the next. The default is one window.
+        train: For a method that learns: what a copy of it is fitted to first, as in `evaluate`.
+
+    Raises:
+        CsibreathError: The source is unreadable or too short, or the method does not fit it.
+
+    Example:
+        >>> result = csibreath.estimate("capture.dat", "farsense", window=30)
+        >>> result.windows["state"].tolist()
+        ['breathing', 'breathing']
+    """
+    name, chosen = catalogue.resolve(method)
+    settings = WindowSettings.check({"seconds": window, "hop": hop}, "window")
+    usual = "auto" if chosen.needs.counts_by_default else 1
+    asked = _Persons.check({"persons": usual if persons is None else persons}).persons
+    count = None if asked == "auto" else asked
+    label, stream = _opened(source)
+    catalogue.require_fit(chosen, name, stream.radio, count, label)
+    with blamed_on(label):
+        require_length(stream.duration_s, settings.seconds or chosen.window_s)
+    if train is not None and learns(chosen):
+        from csibreath.api.evaluating import trained_for  # it loads Hydra
+
+        chosen = trained_for(label, stream, (name, chosen), settings, train)
+    catalogue.require_trained(chosen, name)
+    analysis = analyse(Path(label).name, stream, chosen, count, settings)
+    return Result(**vars(analysis.tables), _analysis=analysis, _persons=persons)
+
+
+def score(
+    result: Result,
+    truth: GivenTruth,
+    *,
+    column: int | str | list[int | str] | None = None,
+    rate_hz: float | None = None,
+    offset_s: float | Literal["auto"] = 0,
+) -> dict[str, float]:
+    """The metrics of a result, by their keys in MLflow. One that cannot be computed is left out.
+
+    Args:
+        result: What `estimate` returned.
+        truth: What `simulate` returned; a rate in bpm or a list of them, one for each person;
+            ``"none"`` where nobody is there; or a truth file or a list of them.
+        column: Which trace of a truth file, by name or by number from 1.
+        rate_hz: A belt's sampling rate, where its file has no time.
+        offset_s: When the truth's clock read 0 in the capture's time, or ``"auto"``.
+
+    Raises:
+        CsibreathError: The truth is no rate, or its file cannot be read.
+
+    Example:
+        >>> result = csibreath.estimate("capture.dat", "farsense", window=30)
+        >>> csibreath.score(result, 15)["within_1_bpm"]
+        1.0
+    """
+    if truth is None or not isinstance(result, Result):
+        raise InputError("score takes what estimate returned, and then a truth, such as 15")
+    metrics = pool([result._scored(truth, column, rate_hz, offset_s).cases]).values
+    analysis = result._readings()
+    return metrics | {"realtime_factor": analysis.duration_s / analysis.computing_s}
+
+
+def windows(
+    source: Recording | Place, seconds: float = 30, hop: float | None = None
+) -> Iterator[Window]:
+    """The repaired windows that a method would get, one at a time. Gaps are left out.
+
+    Args:
+        source: A `Recording`, or the path of a capture, which is then streamed.
+        seconds: The length of a window.
+        hop: Seconds from one window's start to the next. The default is one window.
+
+    Raises:
+        CsibreathError: The source is unreadable or too short.
+
+    Example:
+        >>> [window.start_s for window in csibreath.windows("capture.dat", seconds=20)]
+        [0.0, 20.0, 40.0]
+    """
+    seconds = _Length.check({"seconds": seconds}).seconds
+    settings = WindowSettings.check({"seconds": seconds, "hop": hop})
+    label, stream = _opened(source)
+    with blamed_on(label):
+        require_length(stream.duration_s, seconds)
+    return windows_of(stream, settings)
+
+
+def _opened(source: Recording | Place) -> tuple[str, Capture | InMemory]:
+    if isinstance(source, Recording):
+        return "recording", InMemory(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a {type(source).__name__} is no source: give a Recording or a path")
+    return os.fspath(source), Capture(Path(source), Reader())

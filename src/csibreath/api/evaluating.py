@@ -1,0 +1,201 @@
+"""What is composed from conf/, from Python: ``simulate`` and ``evaluate``."""
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from omegaconf import DictConfig, OmegaConf
+
+from csibreath.config.composition import compose_on, escape_interpolation, in_one_line, key_of
+from csibreath.config.schema import Config, check
+from csibreath.errors import ConfigError, IncompatibleError
+from csibreath.evaluation.inputs import add_training, gather
+from csibreath.evaluation.learning import fitted
+from csibreath.evaluation.metrics import WHY_LEFT_OUT
+from csibreath.evaluation.running import Outcome, execute
+from csibreath.evaluation.work import Item, Work
+from csibreath.io.capture import Capture, InMemory
+from csibreath.methods import catalogue
+from csibreath.methods.base import Method
+from csibreath.pipeline.windows import WindowSettings
+from csibreath.recording import Packets, Recording
+from csibreath.simulation.scene import Scene
+from csibreath.simulation.stream import start_trial
+from csibreath.truth import Truth
+
+Place = str | os.PathLike[str]
+
+
+def simulate(
+    scenario: Place = "demo", seed: int | None = None, overrides: Sequence[str] = ()
+) -> tuple[Recording, Truth]:
+    """A simulated room, and its truth for `score` and `Result.plot`.
+
+    It is the first room of ``csibreath run scenario=...`` with the same seed and overrides.
+
+    Args:
+        scenario: A simulated scenario's name, or your own file in a folder ``scenario``.
+        seed: Draws the room and its people. The default is 0.
+        overrides: As on the command line, such as ``"hardware=esp32"``.
+
+    Raises:
+        CsibreathError: The scenario or a key is unknown, or a value is not allowed.
+
+    Example:
+        >>> recording, truth = csibreath.simulate(
+        ...     "sofa", seed=3, overrides=["scenario.people=2", "scenario.duration_s=30"]
+        ... )
+        >>> len(truth), round(recording.time[-1])
+        (2, 30)
+    """
+    config = _checked(_composed(scenario, overrides, {"seed": seed}))
+    if not isinstance(config.scenario, Scene):
+        raise ConfigError(f"{scenario} is no simulated room: choose one, such as sofa")
+    stream = start_trial(config.scenario, config.hardware, config.options.seed)
+    time, csi = Packets.join(list(stream.chunks()))
+    return Recording(csi, time, stream.radio.frequency), stream.world.truth
+
+
+def evaluate(
+    data: Place,
+    methods: str | Method | Sequence[str | Method] = "subspace",
+    *,
+    window: float | None = None,
+    hop: float | None = None,
+    persons: int | Literal["auto"] | None = None,
+    folds: int | Literal["subject"] | None = None,
+    train: Place | Sequence[Place] | None = None,
+    overrides: Sequence[str] = (),
+) -> pd.DataFrame:
+    """Score methods on a data set, with the numbers of ``csibreath run``. Nothing is tracked.
+
+    Args:
+        data: A manifest or a folder, or the name of a public set or a simulated scenario.
+        methods: Names or `Method` objects.
+        window: In seconds. The default is each method's own, so set it to compare them.
+        hop: Seconds from one window's start to the next. The default is one window.
+        persons: The number of people, or ``"auto"``. The default is as on the command line.
+        folds: For methods that learn: ``"subject"`` leaves one subject out at a time, and a number
+            makes so many groups of subjects. The folds are pooled.
+        train: For methods that learn: data to learn from, named as ``data`` is. In a list, each
+            source may be followed by its overrides.
+        overrides: As on the command line, such as ``"scenario.split=test"``.
+
+    Returns:
+        A row for each method, under its name: the metrics by their keys in MLflow, the window, and
+        the counts that they rest on. A metric that cannot be computed is ``<NA>``, or has no
+        column; ``attrs["left_out"]`` gives the reasons by method. ``attrs["skipped"]`` gives the
+        files that could not be used. A method that cannot run has its reason under ``refused``.
+
+    Raises:
+        CsibreathError: The data cannot be read, training and scoring overlap, or no method can run.
+
+    Example:
+        >>> table = csibreath.evaluate("study.csv", ["farsense", "smars"], window=30)
+        >>> table["n_person_windows"].to_dict()
+        {'farsense': 2, 'smars': 2}
+    """
+    keys = {"window.seconds": window, "window.hop": hop, "persons": persons, "folds": folds}
+    composed = _composed(data, overrides, keys | {"train": _words(train)})
+    listed = [methods] if isinstance(methods, str | Method | type) else list(methods)
+    if not listed:
+        raise ConfigError("there is no method to evaluate: name one, such as subspace")
+    configs = [_checked(composed, one) for one in _told_apart([*map(catalogue.resolve, listed)])]
+    rows: dict[str, dict[str, Any]] = {}
+    attrs: dict[str, dict[str, Any]] = {"left_out": {}, "skipped": {}}
+    refusals = []
+    for config in configs:
+        name = config.name("method")
+        try:
+            outcome = execute(config, gather(config), lambda _: None)
+        except IncompatibleError as error:
+            refusals.append(error)
+            rows[name] = {"refused": str(error)}
+            continue
+        rows[name] = _row(outcome)
+        attrs["left_out"][name], attrs["skipped"][name] = (
+            outcome.metrics.left_out,
+            outcome.work.skipped,
+        )
+    if len(refusals) == len(configs):
+        raise refusals[0]
+    table = _table(rows)
+    table.attrs.update(attrs.items())
+    return table
+
+
+def trained_for(
+    label: str,
+    stream: Capture | InMemory,
+    method: tuple[str, Method],
+    window: WindowSettings,
+    train: Place | Sequence[Place],
+) -> Method:
+    """A copy that has learned from ``train``, which must not hold the recording."""
+    keys = {"window.seconds": window.seconds, "window.hop": window.hop, "train": _words(train)}
+    config = _checked(_composed("scenario=recording", ["scenario.path=''"], keys), method)
+    about = {"path": label} if isinstance(stream, Capture) else {}
+    work = Work(False, [Item(label, stream.duration_s, None, lambda: (stream, None), None, about)])
+    add_training(config, work)
+    return fitted(config, work)
+
+
+def _composed(source: Place, overrides: Sequence[str], keys: dict[str, Any]) -> DictConfig:
+    """``keys`` that are not None win over the overrides."""
+    words = [overrides] if isinstance(overrides, str) else list(overrides)
+    for word in words:
+        if key_of(word).partition(".")[0] in ("method", "experiment") or key_of(word) == "scenario":
+            raise ConfigError(
+                f"{word} is no override here: give the scenario and the methods as arguments, "
+                "and set a parameter with csibreath.method(name, parameter=value)"
+            )
+    # A path object is never a scenario's name.
+    composed = compose_on(
+        source if isinstance(source, str) else str(Path(source).absolute()), words
+    )
+    for key, value in keys.items():
+        if value is not None:
+            OmegaConf.update(
+                composed, key, value.item() if isinstance(value, np.generic) else value
+            )
+    return composed
+
+
+def _checked(composed: DictConfig, method: tuple[str, Method] | None = None) -> Config:
+    with in_one_line():
+        return check(composed, method)
+
+
+def _words(train: Place | Sequence[Place] | None) -> list[str] | None:
+    if train is None:
+        return None
+    listed = [train] if isinstance(train, str | os.PathLike) else train
+    words = (one if isinstance(one, str) else str(Path(one).absolute()) for one in listed)
+    return [escape_interpolation(word) for word in words]
+
+
+def _told_apart(methods: list[tuple[str, Method]]) -> list[tuple[str, Method]]:
+    """Methods of one name are numbered in their order."""
+    totals, seen, named = Counter(name for name, _ in methods), Counter[str](), []
+    for name, method in methods:
+        seen[name] += 1
+        named.append((f"{name} #{seen[name]}" if totals[name] > 1 else name, method))
+    return named
+
+
+def _row(outcome: Outcome) -> dict[str, Any]:
+    sizes = {f"n_{unit}": count for unit, count in outcome.sample._asdict().items()}
+    return outcome.metrics.values | {"window_s": outcome.config.window_s} | sizes
+
+
+def _table(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
+    table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="method"))
+    numbers = [name for name in (*WHY_LEFT_OUT, "realtime_factor", "window_s") if name in table]
+    kinds = dict.fromkeys(numbers, "Float64")
+    kinds |= {name: "Int64" for name in table.columns if name.startswith("n_")}
+    kinds |= {"refused": "string"} if "refused" in table else {}
+    return table[list(kinds)].astype(kinds)

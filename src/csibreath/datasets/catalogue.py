@@ -1,0 +1,84 @@
+"""What the public sets hold. index/ has each file's address, digest and label, and no data."""
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from csibreath.errors import ConfigError
+from csibreath.shipped import suggest
+
+Split = Literal["tuning", "test", "all"]
+INDEX = Path(__file__).parent / "index"
+_NO_LICENCE = "its source states no licence, so use it for testing only"
+
+
+class SourceFile(NamedTuple):
+    """``address`` is ``repository/commit/path``."""
+
+    address: str
+    size: int
+    sha256: str
+
+
+class Listed(NamedTuple):
+    """One capture. It is its source file, or is built from several. ``bpm`` is a manifest's."""
+
+    name: str
+    bpm: str
+    subject: str | None
+    notes: dict[str, str]
+    sources: list[SourceFile]
+
+
+@dataclass(frozen=True)
+class PublicSet:
+    name: str
+    content: str
+    terms: str
+
+    def captures(self, split: Split) -> list[Listed]:
+        found: dict[str, Listed] = {}
+        with (INDEX / f"{self.name}.csv").open(encoding="utf-8", newline="") as file:
+            for row in csv.DictReader(file):
+                if split in ("all", row["split"]):
+                    notes = {key: row[key] for key in ("split", "activity") if key in row}
+                    new = Listed(row["capture"], row["bpm"], row["subject"] or None, notes, [])
+                    source = SourceFile(row["source"], int(row["bytes"]), row["sha256"])
+                    found.setdefault(new.name, new).sources.append(source)
+        return list(found.values())
+
+    @property
+    def credit(self) -> str:
+        addresses = (file.address for one in self.captures("all") for file in one.sources)
+        homes = dict.fromkeys("github.com/" + "/".join(a.split("/")[:2]) for a in addresses)
+        return f"{self.name} and its labels are from {' and '.join(homes)}; {self.terms}"
+
+
+SETS = {
+    one.name: one
+    for one in (
+        PublicSet("esp32_paced", "ESP32: people paced at 10, 15 and 20 bpm", "MIT licence"),
+        PublicSet("intel_paced", "Intel 5300: people paced at 9 to 21 bpm", _NO_LICENCE),
+        PublicSet(
+            "manikin",
+            "Atheros: a manikin at programmed rates",
+            "by its layout it is a copy of NIST's BreatheSmart set, and its terms are unchecked",
+        ),
+        PublicSet("intel", "Intel 5300: counted breaths, two people, breath holds", _NO_LICENCE),
+        PublicSet("esp32_room", "ESP32: an empty room, walking, 6 bpm", "MIT licence"),
+        PublicSet("c3_rooms", "ESP32-C3: empty rooms and activities, no rates", _NO_LICENCE),
+        PublicSet("pi_rooms", "Raspberry Pi: an empty room and activities, no rates", _NO_LICENCE),
+    )
+}
+
+
+def named(name: str) -> PublicSet:
+    if name not in SETS:
+        raise ConfigError(f"there is no public set {name!r}: {suggest(name, list(SETS))}")
+    return SETS[name]
+
+
+def size_of(captures: list[Listed]) -> int:
+    """In bytes, as they are downloaded."""
+    return sum(file.size for capture in captures for file in capture.sources)

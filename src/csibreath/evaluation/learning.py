@@ -1,0 +1,75 @@
+"""Fitting a method: its examples, and its copy for each fold."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from csibreath.breath import WAVEFORM_RATE_HZ, Example, Reading, Window
+from csibreath.config.schema import Config
+from csibreath.errors import ConfigError
+from csibreath.evaluation.analysis import windows_of
+from csibreath.evaluation.folds import subjects_of
+from csibreath.evaluation.matching import match
+from csibreath.evaluation.work import Item, Work
+from csibreath.methods.base import Method
+from csibreath.pipeline.windows import WindowSettings
+from csibreath.tables import waveform_time
+from csibreath.truth import Truth
+
+
+def fitted(config: Config, work: Work, learned: Sequence[int] = ()) -> Method:
+    """A fresh copy that has learned from ``train`` and from these of the run's own items."""
+    if not config.is_trained:
+        return config.method
+    parts = [(own, data, range(len(data.items))) for own, data in work.training]
+    examples = _Examples(
+        [
+            (data.items[at], subjects[at], WindowSettings(seconds=own.window_s, hop=own.hop_s))
+            for own, data, chosen in (*parts, (config, work, learned))
+            for subjects in [subjects_of(data)]
+            for at in chosen
+        ]
+    )
+    for item, *_ in examples.sources:
+        if item.truth_offset_s == "auto":
+            raise ConfigError(
+                f"{item.name}: its truth's offset is estimated from the answers, so it cannot be "
+                "learned from: set truth_offset_s to a number"
+            )
+    if next(iter(examples), None) is None:
+        raise ConfigError(
+            f"{config.name('method')} has nothing to learn from: no window of "
+            f"{config.window_s:g} s has a label: label more captures, or set train to others"
+        )
+    method = config.method.model_copy(deep=True)
+    method.fit(examples)  # type: ignore[attr-defined]
+    return method
+
+
+@dataclass(frozen=True, repr=False)
+class _Examples:
+    """Each pass reads or simulates its recordings again, so memory does not grow with them."""
+
+    sources: list[tuple[Item, str | None, WindowSettings]]
+
+    def __iter__(self) -> Iterator[Example]:
+        for item, subject, settings in self.sources:
+            stream, truth = item.open()
+            if truth is not None:
+                truth = tuple(person.shifted(float(item.truth_offset_s)) for person in truth)
+                examples = (_example(w, truth, subject) for w in windows_of(stream, settings))
+                yield from filter(None, examples)
+
+
+def _example(window: Window, truth: Truth, subject: str | None) -> Example | None:
+    """With the rates that the window would be scored by. None where they are not known."""
+    blank = Reading(window.start_s, window.start_s + window.duration_s)
+    matched = match(blank, truth)
+    if matched is None or any(len(truth[pair.person - 1].count) == 0 for pair in matched.pairs):
+        return None
+    rates = {pair.person: pair.true_bpm for pair in matched.pairs if pair.true_bpm}
+    time = waveform_time(blank, round(window.duration_s * WAVEFORM_RATE_HZ))
+    chests = [chest for n in rates if (chest := truth[n - 1].waveform(time)) is not None]
+    waveforms = np.stack(chests) if chests and len(chests) == len(rates) else None
+    return Example(window, tuple(rates.values()), waveforms, subject)

@@ -1,0 +1,33 @@
+"""``csibreath data``."""
+
+from csibreath.datasets import cache
+from csibreath.datasets.catalogue import SETS, PublicSet, Split, named, size_of
+from csibreath.evaluation.sample import counted
+from csibreath.reporting import terminal
+from csibreath.reporting.summaries import Grid
+
+
+def fetch_set(name: str, split: Split) -> None:
+    public = named(name)
+    was_here = not cache.missing(public, split)
+    cache.fetch(public, split)
+    if was_here:
+        terminal.say(f"{public.credit}.")
+    captures = counted(len(public.captures(split)), "capture")
+    terminal.say(f"{name} ({split}): {captures} in {cache.folder_of(public)}")
+
+
+def list_sets() -> None:
+    rows = [
+        [name, _state(public, "tuning"), _state(public, "test")] for name, public in SETS.items()
+    ]
+    terminal.print_grid(Grid(["set", "tuning: captures here", "test: captures here"], rows))
+    for public in SETS.values():
+        terminal.say(f"{public.content}. {public.credit}.")
+    terminal.say(f"\nThey are kept in {cache.root()}. Run one with scenario=NAME.")
+
+
+def _state(public: PublicSet, split: Split) -> str:
+    captures = public.captures(split)
+    here = len(captures) - len(cache.missing(public, split))
+    return f"{here} of {len(captures)} ({size_of(captures) / 1e6:.0f} MB)"

@@ -1,0 +1,84 @@
+"""A mirror of the public sets on loopback, which serves the captures in CSIBREATH_DATA.
+
+    python -m tests.datasets.mirror CACHE
+
+prints its address and serves until Ctrl-C. Most of `manikin` is kept only as arrays, from which
+its status logs cannot be restored, so those captures are copied into the folder CACHE instead.
+"""
+
+import shutil
+import sys
+import threading
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote
+
+from csibreath.datasets.catalogue import SETS
+from csibreath.io.files import content_sha256, open_content
+from tests.data import DATA
+
+
+class Mirror(ThreadingHTTPServer):
+    """``files`` has bytes or a path by address. An address in ``cut`` breaks off halfway."""
+
+    def __init__(self, files):
+        super().__init__(("127.0.0.1", 0), Handler)
+        self.files, self.asked, self.cut = files, [], set()
+        self.url = f"http://127.0.0.1:{self.server_port}"
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        address = unquote(self.path[1:])
+        self.server.asked.append(address)
+        if (content := self.server.files.get(address)) is None:
+            self.send_error(404)
+            return
+        if isinstance(content, Path):
+            with open_content(content) as file:
+                content = file.read()
+        self.send_response(200)
+        self.send_header("Content-Length", str(len(content)))
+        self.end_headers()
+        with suppress(ConnectionError):
+            self.wfile.write(content[: len(content) // (1 + (address in self.server.cut))])
+
+    def log_message(self, *_):
+        pass
+
+
+@contextmanager
+def serving(files):
+    with Mirror(files) as mirror:
+        threading.Thread(target=mirror.serve_forever, args=[0.01], daemon=True).start()
+        yield mirror
+        mirror.shutdown()
+
+
+def tuning_files():
+    """Each source file of the tuning splits that is at hand, by its address."""
+    logs = {content_sha256(path): path for path in (DATA / "formats/breathesmart").glob("*.gz")}
+    files = {}
+    for name, public in SETS.items():
+        for capture in public.captures("tuning"):
+            for source in capture.sources:
+                kept = [DATA / name / f"{capture.name}{end}" for end in ("", ".gz")]
+                found = [logs.get(source.sha256)] if len(capture.sources) > 1 else kept
+                if paths := [path for path in found if path and path.is_file()]:
+                    files[source.address] = paths[0]
+    return files
+
+
+def bring_the_rest(files, cache):
+    for capture in SETS["manikin"].captures("tuning"):
+        if any(source.address not in files for source in capture.sources):
+            Path(cache, "manikin").mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(DATA / "manikin" / capture.name, Path(cache, "manikin", capture.name))
+
+
+if __name__ == "__main__":
+    with serving(tuning_files()) as served, suppress(KeyboardInterrupt):
+        bring_the_rest(served.files, sys.argv[1])
+        print(served.url, flush=True)
+        threading.Event().wait()

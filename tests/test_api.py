@@ -1,0 +1,184 @@
+"""The Python interface, its docstrings' examples and the tutorial."""
+
+import doctest
+import pickle
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import csibreath
+from tests.data import ROOT, real
+from tests.project import UNTRACKED, forget_imports, summary, write
+
+ROOM = ["scenario.duration_s=60", "hardware.packet_rate_hz=20", "scenario.trials=1"]
+
+
+@pytest.fixture(scope="module")
+def room():
+    return csibreath.simulate("sofa", seed=3, overrides=ROOM)
+
+
+def timeless(metrics):
+    return {name: value for name, value in metrics.items() if name != "realtime_factor"}
+
+
+def test_simulate_estimate_and_score_give_the_command_lines_numbers(lab, room):
+    words = ("scenario=sofa", "seed=3", *ROOM, "method=farsense", "method.window_s=20")
+    assert lab("run", *words, "output=out", UNTRACKED).code == 0
+    result = csibreath.estimate(room[0], csibreath.method("farsense", window_s=20))
+    scores = csibreath.score(result, room[1])
+    assert timeless(scores) == timeless(summary("out")["metrics"])
+    assert {"correlation", "realtime_factor"} <= set(scores)
+
+
+def test_evaluate_gives_the_command_lines_numbers(lab):
+    rows = ["path,truth,subject"]
+    for seed in range(3):
+        lab("simulate", f"study/{seed}.dat", "scenario=sofa", f"seed={seed}", *ROOM)
+        rows.append(f"{seed}.dat,{seed}.dat.truth.json,s{seed}")
+    write("study/manifest.csv", "\n".join(rows))
+    methods = ["subspace", csibreath.method("smars", prominence=0.2), "forest"]
+    table = csibreath.evaluate("study/manifest.csv", methods, window=20, folds="subject")
+    assert table.index.tolist() == ["subspace", "smars, prominence=0.2", "forest"]
+    for name, row in table.iterrows():
+        words = [f"method={name}".replace(", ", " method."), "window.seconds=20 folds=subject"]
+        lab("run", "study", *" ".join(words).split(), "output=out", UNTRACKED)
+        written = summary("out")
+        sizes = {f"n_{unit}": count for unit, count in written["n"].items()}
+        assert timeless(row.dropna()) == timeless(written["metrics"]) | sizes | {"window_s": 20}
+        assert table.attrs["left_out"][name] == written["metrics_left_out"]
+
+
+def test_a_method_that_cannot_run_has_a_row_that_says_why():
+    overrides = [*ROOM, "hardware=esp32"]
+    table = csibreath.evaluate("sofa", ["farsense", "tvs", "tvs"], overrides=overrides)
+    assert table.index.tolist() == ["farsense", "tvs #1", "tvs #2"]
+    assert "needs 2 receive antennas" in table.loc["farsense", "refused"]
+    assert table.loc["farsense", "coverage"] is pd.NA
+    with pytest.raises(csibreath.CsibreathError, match="needs 2 receive antennas"):
+        csibreath.evaluate("sofa", "farsense", overrides=overrides)
+
+
+def test_the_callers_own_hydra_is_left_alone(tmp_path):
+    from hydra import compose, initialize_config_dir
+
+    write(tmp_path / "theirs.yaml", "answer: 42\n")
+    with initialize_config_dir(str(tmp_path), version_base="1.3"):
+        csibreath.simulate("empty", overrides=[*ROOM, "scenario.duration_s=1"])
+        assert compose("theirs").answer == 42
+
+
+def test_a_truth_may_be_rates_or_a_file(room, tmp_path):
+    class Fifteen(csibreath.Method):
+        def estimate(self, window, persons):
+            return [csibreath.Breath(15)]
+
+    result = csibreath.estimate(room[0], Fifteen(window_s=30))
+    time = np.arange(0, 60, 0.1)
+    np.savetxt(tmp_path / "belt.csv", np.sin(2 * np.pi * 17 / 60 * time))
+    for truth in (17, np.float32(17), [17], np.array([17.0]), "17"):
+        assert csibreath.score(result, truth)["mae_bpm"] == pytest.approx(2)
+    by_belt = csibreath.score(result, tmp_path / "belt.csv", rate_hz=10)
+    assert by_belt["mae_bpm"] == pytest.approx(2, abs=0.1)
+    assert csibreath.score(result, [15, 20])["coverage"] == 0.5
+    assert timeless(csibreath.score(result, "none")) == {"false_reading_rate": 1}
+
+
+def test_windows_are_what_a_method_gets(room):
+    seen = []
+
+    class Keeper(csibreath.Method):
+        def estimate(self, window, persons):
+            seen.append(window)
+            return []
+
+    whole, _ = csibreath.simulate("sofa", overrides=[*ROOM, "hardware.faults.quarter_turns=0.3"])
+    heard = (whole.time < 22) | (whole.time > 28)
+    recording = csibreath.Recording(whole.csi[heard], whole.time[heard], whole.frequency)
+    csibreath.estimate(recording, Keeper(window_s=10))
+    windows = list(csibreath.windows(recording, 10))
+    assert [window.start_s for window in windows] == [0, 10, 30, 40, 50]
+    assert all(np.array_equal(a.csi, b.csi) for a, b in zip(windows, seen, strict=True))
+    assert not np.array_equal(windows[0].csi, recording.csi[: len(windows[0].csi)])
+
+
+def test_a_result_shows_in_a_notebook_and_survives_pickling(room):
+    result = pickle.loads(pickle.dumps(csibreath.estimate(room[0], "farsense", window=30)))
+    assert re.fullmatch(r"<Result: 2 of 2 windows with a rate; person 1: median .*>", repr(result))
+    assert result._repr_html_().count("<td>breathing</td>") == 2
+    figure = result.plot(room[1])
+    assert [len(axes.lines) for axes in figure.axes] == [2, 4]
+    assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda _: csibreath.method("tvs", avarage_s=1), "did you mean average_s?"),
+        (lambda _: csibreath.method("tvs", average_s=-1), "average_s=-1: should be greater"),
+        (lambda _: csibreath.simulate("soffa"), "did you mean sofa?"),
+        (lambda _: csibreath.simulate("manikin"), "is no simulated room"),
+        (lambda _: csibreath.simulate("sofa", overrides=["scenario.peple=2"]), "unknown key"),
+        (lambda _: csibreath.evaluate("sofa", overrides=["method.x=2"]), "csibreath.method"),
+        (lambda _: csibreath.evaluate("sofa", []), "no method to evaluate"),
+        (lambda _: csibreath.evaluate("gone.csv"), "no such file"),
+        (lambda r: csibreath.estimate(r, csibreath.Method), "call it with its parameters"),
+        (lambda r: csibreath.estimate((r, ())), "give a Recording or a path"),
+        (lambda r: csibreath.windows(r, 600), "too short"),
+        (lambda r: csibreath.score(csibreath.estimate(r, "tvs"), -3), "truth"),
+        (lambda r: csibreath.score(csibreath.estimate(r, "tvs"), "gone.csv"), "no such file"),
+    ],
+)
+def test_bad_arguments_get_the_way_out(room, call, message):
+    with pytest.raises(csibreath.CsibreathError, match=re.escape(message)):
+        call(room[0])
+
+
+def test_estimate_loads_neither_hydra_nor_matplotlib_and_evaluate_no_mlflow():
+    program = (
+        "import sys, csibreath; csibreath.estimate; "
+        "assert not {'hydra', 'matplotlib'} & set(sys.modules); csibreath.evaluate; "
+        "assert 'mlflow' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_every_function_has_an_example_that_runs(cli):
+    cli("simulate", "capture.dat", "scenario=sofa", "scenario.rates_bpm=[15]", *ROOM[:1])
+    write("study.csv", "path,bpm\ncapture.dat,15\n")
+    functions = [getattr(csibreath, name) for name in csibreath.__all__ if name.islower()]
+    runner = doctest.DocTestRunner()
+    for one in (*functions, csibreath.Result.plot, csibreath.Method):
+        names = {"csibreath": csibreath, "__name__": "example"}
+        test = doctest.DocTestParser().get_doctest(one.__doc__, names, one.__name__, None, 0)
+        assert test.examples, one.__name__
+        assert runner.run(test).failed == 0
+
+
+def test_the_tutorial_runs_from_a_capture_to_the_leaderboard(lab):
+    """A block whose first line is a comment with a file's name is saved as that file."""
+    real("manikin")
+    names, path, shown = {}, list(sys.path), ""
+    sys.path.insert(0, "")  # as in a notebook
+    text = (ROOT / "docs/tutorial.md").read_text()
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
+        if saved := re.match(r"# (\S+\.(py|yaml))\n", block):
+            write(saved[1], block)
+        elif language == "python":
+            exec(block, names)
+        for line in block.splitlines() if language == "sh" else ():
+            finished = lab(*shlex.split(line, comments=True)[1:])
+            assert finished.code == 0, finished.err
+            shown = finished.out
+            sys.path.insert(0, "")
+    forget_imports(path)
+    assert names["scores"]["within_1_bpm"] == 1
+    assert names["table"]["coverage"].notna().all()
+    assert Path("breathing.png").exists()
+    assert all(word in shown for word in ("manikin, tuning split", "nearest learned from", "smars"))
