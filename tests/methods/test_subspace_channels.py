@@ -45,6 +45,16 @@ def test_drift_gets_no_rate(walks):
         assert csibreath.estimate(random_walks(rng, walks)).windows["bpm"].isna().all()
 
 
+def test_a_short_capture_in_which_each_tone_drifts_gets_no_rate():
+    time = np.arange(350) / 10
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        steps, noise = rng.normal(size=(2, len(time), len(FREQUENCY), 1, 1))
+        sizes = 30 + 0.06 * np.cumsum(steps, axis=0) + 0.3 * noise
+        recording = csibreath.Recording(sizes.astype(complex), time, FREQUENCY)
+        assert csibreath.estimate(recording).windows["bpm"].isna().all()
+
+
 def test_a_rhythm_that_the_packets_timing_shares_is_the_radios():
     rng, time = np.random.default_rng(0), np.arange(6000) / 100
     time = time[(time % 4 > 0.4) | (rng.random(len(time)) < 0.4)]

@@ -20,7 +20,7 @@ from csibreath.methods.subspace.decisions import WEIGHTS
 from tests.data import DATA
 from tests.training import captures, channels, examples, networks, rooms
 
-ROOMS, CHANNELS = 3000, 1600
+ROOMS, CHANNELS, DRIFTS = 3000, 1600, 900
 
 
 def _prepare(folder, job):
@@ -70,6 +70,7 @@ def main():
         rooms.room: ROOMS,
         channels.channel: CHANNELS,
         captures.capture: len(captures.labelled()),
+        channels.drift: DRIFTS,
     }
     jobs = [(make, number) for make, count in counts.items() for number in range(count)]
     print(f"Analysing {len(jobs):,} cases", flush=True)

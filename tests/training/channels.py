@@ -34,9 +34,33 @@ def channel(number):
         truth.append(person)
     csi *= np.exp(2j * np.pi * rng.random((len(time), 1, 1, 1)))
     csi = np.abs(csi) if rng.random() < 0.1 else csi
-    frequency = 5.2e9 + 17e6 * np.linspace(-0.5, 0.5, shape[0])
-    span = front_end(time, csi.astype(np.complex64), frequency)
-    return Case("channel", f"channel {number}", span, tuple(truth))
+    return _case(f"channel {number}", time, csi, tuple(truth))
+
+
+def drift(number):
+    """Each tone wanders by itself. In a short capture, some sum of them looks like a rhythm."""
+    rng = np.random.default_rng([SEED, 3, number])
+    time = _arrivals(rng, float(rng.choice([30, 36, 44, 60, 90, 150])))
+    shape = (int(rng.choice([26, 30, 56])), int(rng.choice([1, 1, 1, 2, 3])), 1)
+    steps = _complex_normal(rng, (len(time), *shape))
+    steps = steps.real if rng.random() < 0.4 else steps
+    steps = scipy.ndimage.gaussian_filter1d(steps, log_uniform(rng, 0.05, 2), axis=1)
+    noise = log_uniform(rng, 1e-3, 0.05)
+    pace = min(0.03, noise * log_uniform(rng, 0.1, 10))
+    walks = pace * np.cumsum(np.sqrt(np.diff(time, prepend=0))[:, None, None, None] * steps, axis=0)
+    csi = (1 if rng.random() < 0.5 else _pattern(rng, shape)) + walks
+    csi = csi + noise * _complex_normal(rng, csi.shape)
+    truth = ()
+    if rng.random() < 0.2:
+        reflection, person = breather(rng, time, shape)
+        csi, truth = csi + min(0.6, pace * log_uniform(rng, 0.5, 20)) * reflection, (person,)
+    csi = np.abs(csi) if rng.random() < 0.2 else csi
+    return _case(f"drift {number}", time, csi, truth)
+
+
+def _case(group, time, csi, truth):
+    frequency = 5.2e9 + 17e6 * np.linspace(-0.5, 0.5, csi.shape[1])
+    return Case("channel", group, front_end(time, csi.astype(np.complex64), frequency), truth)
 
 
 def breather(rng, time, shape):

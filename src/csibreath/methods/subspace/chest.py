@@ -11,7 +11,7 @@ from csibreath.dsp.breaths import swing
 from csibreath.dsp.filters import odd_samples
 from csibreath.dsp.grid import runs
 from csibreath.methods.subspace import motion, separation
-from csibreath.methods.subspace.decisions import Statistics, network, soft_log
+from csibreath.methods.subspace.decisions import LIKELY, Statistics, network, soft_log
 from csibreath.methods.subspace.directions import Directions
 from csibreath.methods.subspace.filters import (
     RATE_HZ,
@@ -95,8 +95,12 @@ class Chest:
 
     @cached_property
     def _silences(self) -> list[tuple[int, int]]:
+        """One that is sure for as long as an apnea lasts takes in what is only likely."""
         [paused] = network("paused")(self.pause_statistics)
-        return runs(paused > _PAUSED)
+        sure = paused > _PAUSED
+        for start, stop in runs(paused > LIKELY):
+            sure[start:stop] |= sure[start:stop].sum() >= samples(APNEA_S)
+        return runs(sure)
 
     @cached_property
     def away(self) -> Bools:
