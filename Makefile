@@ -11,7 +11,7 @@ live: .venv/.runtime  ## Show the live page on a simulated room
 	$(BIN)/csibreath simulate outputs/live.dat scenario=apnea
 	$(BIN)/csibreath replay outputs/live.dat - | $(BIN)/csibreath run - window.hop=1 scenario.page=true
 
-reproduce: .venv/.runtime  ## Run every campaign at full size; CSIBREATH_DATA holds the real sets
+reproduce: .venv/.runtime  ## Run every campaign at full size
 	for file in experiments/*.yaml; do \
 		$(BIN)/csibreath run experiment=$$(basename $$file .yaml) hydra/launcher=parallel || exit; \
 	done

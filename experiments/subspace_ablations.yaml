@@ -2,7 +2,7 @@
 # What each stage of subspace is worth on real captures. Each stage is on or off.
 defaults:
   - override /method: subspace
-  - override /scenario: dataset
+  - override /scenario: manikin
 
 window:
   seconds: 30
@@ -12,7 +12,7 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      scenario.path: "${sized:'\\${data:esp32_paced},\\${data:intel_paced},\\${data:manikin}','\\${data:manikin}'}"
+      scenario: "${sized:'esp32_paced,intel_paced,manikin','manikin'}"
       method.memory_s: "${sized:'150,0','0'}"
       method.lookahead_s: "${sized:'150,0','0'}"
       method.whitening: "${sized:'true,false','false'}"

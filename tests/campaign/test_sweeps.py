@@ -89,9 +89,14 @@ def test_a_users_method_runs_on_two_workers_and_is_compared_from_a_moved_store(c
     assert "did you mean csibreath" in cli("report", "csibreth", "--uri", "moved").err
 
 
-def test_a_users_config_may_not_take_a_shipped_name(cli):
+def test_a_users_config_takes_the_place_of_a_shipped_one_of_its_name(cli):
     Path("mine/method").mkdir(parents=True)
-    Path("mine/method/tvs.yaml").touch()
+    Path("mine/method/forest.yaml").write_text("{_target_: mine.Forest, name: forest, trees: 7}")
+    own = cli("run", "--config-dir", "mine", "method=forest", "--cfg", "job")
+    assert "mine.Forest" in own.out
+    assert "takes the place" in own.err
+    assert "mine.Forest" not in cli("run", "method=forest", "--cfg", "job").out
+    Path("mine/config.yaml").touch()
     assert "rename the file" in cli("run", "--config-dir", "mine").err
 
 

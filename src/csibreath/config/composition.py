@@ -8,8 +8,10 @@ from pathlib import Path
 
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import SearchPathQuery
+from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
+from hydra.core.plugins import Plugins
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from hydra.plugins.search_path_plugin import SearchPathPlugin
 from hydra.types import RunMode
 from omegaconf import DictConfig, open_dict
 from omegaconf.errors import OmegaConfBaseException
@@ -21,6 +23,21 @@ from csibreath.shipped import choices, shipped, suggest
 
 user_folders: list[Path] = []
 """Those of the command's ``--config-dir``."""
+
+_preferred: list[Path] = []
+
+
+class _Preference(SearchPathPlugin):
+    def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
+        for folder in _preferred:
+            search_path.prepend("user", f"file://{folder}", SearchPathQuery("main"))
+
+
+def prefer(folders: Sequence[Path]) -> None:
+    """Look in these before conf/. Hydra by itself looks in ``--config-dir`` after it."""
+    _preferred[:] = folders
+    if folders:
+        Plugins.instance().register(_Preference)
 
 
 def compose(overrides: Sequence[str], folder: Path | None = None) -> DictConfig:

@@ -19,7 +19,7 @@ from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
-from csibreath.config.composition import escape_interpolation, in_one_line, user_folders
+from csibreath.config.composition import escape_interpolation, in_one_line, prefer, user_folders
 from csibreath.config.passwords import scrub
 from csibreath.errors import ConfigError, CsibreathError
 from csibreath.runner.arguments import GROUPS, Arguments, quote
@@ -79,7 +79,7 @@ def launch(
     """
     if arguments.flags or arguments.sets("experiment"):  # they take as long as composing does
         _offer_campaigns()
-    _refuse_shadowed(arguments.config_dirs)
+    _prefer_own(arguments.config_dirs)
     allow_imports(arguments.import_from)
     relay = _Relay(task)
 
@@ -173,13 +173,21 @@ def allow_imports(config_dirs: tuple[str, ...]) -> None:
     sys.path.extend(folder for folder in config_dirs if folder not in sys.path)
 
 
-def _refuse_shadowed(config_dirs: tuple[str, ...]) -> None:
-    """Hydra would take the shipped config in silence."""
+def _prefer_own(config_dirs: tuple[str, ...]) -> None:
+    """A release may ship a name that the user's own config already has, and theirs then counts."""
+    preferred = []
     for folder in map(Path, config_dirs):
         if not folder.is_dir():
             raise ConfigError(f"{folder}: no such folder: check --config-dir")
         for group in GROUPS:
-            home = home_of(group)
             for path in (folder / group).glob("*.yaml"):
-                if (home / path.name).exists() and not (home / path.name).samefile(path):
+                ours = home_of(group) / path.name
+                if not ours.exists() or ours.samefile(path):
+                    continue
+                if (folder / "config.yaml").exists():  # it would replace the shipped one too
                     raise ConfigError(f"{path}: a shipped {group} has this name: rename the file")
+                preferred.append(folder.absolute())
+                logging.getLogger("csibreath").warning(
+                    "note: %s takes the place of the shipped %s of that name", path, group
+                )
+    prefer(list(dict.fromkeys(preferred)))
