@@ -19,6 +19,7 @@ from csibreath.settings import Count, NonNegative, Positive, Range
 
 _REUSE = 0.4  # of the look-ahead: an analysis serves the windows that follow within it
 _MOSTLY = 0.5
+_SURE = 0.8  # the confidence needed amid constant motion, in which chance finds rhythms
 _INSTEAD = "method.presence sets how likely a person must be"
 
 Seconds = tuple[float, float]
@@ -72,7 +73,9 @@ class Subspace(Method):
             )
             return [Breath(state="unsure", reason=reason)]
         breaths = analysis.breaths(*now, self.presence)
-        if all(breath.waveform is None for breath in breaths) and _is_restless(history.span(*now)):
+        least = _SURE if persons is None else 0
+        found = [breath.confidence or 0 for breath in breaths if breath.waveform is not None]
+        if max(found, default=-1) < least and _is_restless(history.span(*now)):
             return [
                 Breath(state="motion", reason="something moves throughout, faster than a chest")
             ]
