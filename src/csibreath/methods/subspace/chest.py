@@ -28,7 +28,7 @@ from csibreath.methods.subspace.selection import Selected
 from csibreath.methods.subspace.sources import Sources
 
 _USUAL = 0.7  # the quantile of an ordinary breath, even if half of the time is pauses
-_PAUSED = 0.7  # the probability at which false alarms and missed apneas are about as rare
+_STILL_PAUSED = 0.3  # the probability down to which an apnea goes on
 _LONGEST_APNEA_S = 60.0
 _OF_THE_SOURCE = ("rate", "peak_ratio", "over_noise", "over_slower", "shallowest", "deepest")
 
@@ -95,12 +95,12 @@ class Chest:
 
     @cached_property
     def _silences(self) -> list[tuple[int, int]]:
-        """One that is sure for as long as an apnea lasts takes in what is only likely."""
+        """One that is likely for as long as an apnea lasts takes in its doubtful parts."""
         [paused] = network("paused")(self.pause_statistics)
-        sure = paused > _PAUSED
-        for start, stop in runs(paused > LIKELY):
-            sure[start:stop] |= sure[start:stop].sum() >= samples(APNEA_S)
-        return runs(sure)
+        silent = paused > LIKELY
+        for start, stop in runs(paused > _STILL_PAUSED):
+            silent[start:stop] |= silent[start:stop].sum() >= samples(APNEA_S)
+        return runs(silent)
 
     @cached_property
     def away(self) -> Bools:
