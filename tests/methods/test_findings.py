@@ -3,8 +3,9 @@
 import pytest
 
 from csibreath.shipped import choices
+from csibreath.simulation.scene import Scene
 from tests.data import real
-from tests.scenes import metrics, outcome, simulation
+from tests.scenes import configure, metrics, outcome, simulation
 
 SLOWER = "hardware.packet_rate_hz=100"
 
@@ -115,10 +116,16 @@ def test_fresnel_reads_best_in_the_middle_of_a_zone():
 
 
 @pytest.mark.parametrize(
-    "name", sorted(set(choices("scenario")) - {"recording", "dataset", "live"})
+    "name",
+    [
+        name
+        for name in choices("scenario")
+        if name not in ("recording", "dataset", "live")
+        and isinstance(configure(f"scenario={name}").scenario, Scene)
+    ],
 )
 def test_every_scenario_gives_packets(name):
-    if name == "real_room":
-        real("esp32_room")
+    if name in ("real_room", "seated", "patient"):
+        real("belts")
     packets = next(simulation(f"scenario={name}").chunks())
     assert abs(packets.csi).mean() > 1
